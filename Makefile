@@ -1,6 +1,7 @@
 # Each target sets up what it needs in .venv.
 PYTHON ?= python3
 VENV ?= .venv
+REV ?= main
 BIN = $(VENV)/bin
 
 # A strict editable install links each source file, which is what mypy needs to follow the package
@@ -9,7 +10,7 @@ FOLDERS = $(shell find engine kernels problems -type d ! -name __pycache__)
 INSTALL = $(BIN)/python -m pip install --quiet --config-settings editable_mode=strict --editable
 
 .PHONY: reproduce test lint docs bench bench-check bench-once peers
-.PHONY: quality-check baseline regression-results
+.PHONY: speed-check quality-check baseline regression-results
 
 reproduce: $(VENV)/.base
 	$(BIN)/swarmsweep reproduce
@@ -37,6 +38,9 @@ peers: $(VENV)/.peers
 	$(BIN)/python bench/peers/compare.py docs/figures/peers.svg
 	$(BIN)/python bench/peers/formulas.py
 	$(BIN)/python bench/peers/lshade.py
+
+speed-check: $(VENV)/.base
+	$(BIN)/python bench/against_revision.py $(REV) --seconds 240
 
 quality-check: regression-results
 	$(BIN)/swarmsweep check bench/baseline.json $< --margin speed=inf

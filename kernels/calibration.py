@@ -54,7 +54,10 @@ class Stopwatch:
         return taken
 
     def run(self, block: Callable[[], int], lanes: int, interpreted: bool) -> None:
-        """`block` returns the evaluations that each lane made."""
+        """`block` returns the evaluations that each lane made.
+
+        A paired check takes the place of this method, in any release, so its arguments must stay.
+        """
         if len(self.timings) >= _ALWAYS_TIMED and time.perf_counter() < self._due:
             block()
             return

@@ -17,9 +17,10 @@ class Regression(typer.Exit):
 
 def check(
     baseline: Annotated[
-        str, Argument(metavar="BASELINE", help="A study's folder, or a baseline file.")
+        str,
+        Argument(metavar="OLD", help="A study file to run now, a study's folder or a baseline."),
     ],
-    candidate: Annotated[str, Argument(metavar="CANDIDATE", help="The same, after the change.")],
+    candidate: Annotated[str, Argument(metavar="NEW", help="The same, after the change.")],
     margin: Annotated[
         list[str] | None,
         Option(
@@ -31,8 +32,17 @@ def check(
         str | None, Option(metavar="FILE", help="Write the outcome here too.")
     ] = None,
     json: Annotated[str | None, Option(metavar="FILE", help="Write the outcome here too.")] = None,
+    old_python: Annotated[
+        str | None, Option(metavar="PATH", help="The Python that runs the old study file.")
+    ] = None,
+    seconds: Annotated[
+        float | None, Option(metavar="S", help="The most time to spend on turns. [default: 90]")
+    ] = None,
 ) -> None:
-    """Exit with 1 if results or speed got worse."""
+    """Exit with 1 if results or speed got worse.
+
+    Two study files are both run now, and timed in turns. Stored results show only a large slowdown.
+    """
     from swarmsweep import checking
     from swarmsweep.errors import as_path
 
@@ -45,7 +55,7 @@ def check(
         if any(as_path(name).resolve() in (path, path / "study.json") for path in inputs):
             raise InputError(f"{name} is one of the inputs. Name another file for the outcome.")
     margins: dict[str, Any] = {name: parse_value(text) for name, text in given.items()}
-    outcome = checking.check(baseline, candidate, margins)
+    outcome = checking.check(baseline, candidate, margins, old_python=old_python, seconds=seconds)
     print(outcome)
     for file, text in ((markdown, outcome.markdown), (json, outcome.json)):
         try:

@@ -43,8 +43,12 @@ class Case:
 
     @property
     def name(self) -> str:
-        config = "" if self.config == "default" else f" {self.config}"
-        return f"{self.algorithm}{config} on {self.problem}"
+        return case_name(self.problem, self.algorithm, self.config)
+
+
+def case_name(problem: str, algorithm: str, config: str) -> str:
+    setting = "" if config == "default" else f" {config}"
+    return f"{algorithm}{setting} on {problem}"
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from swarmsweep.regression.baseline import Case, Speed
+from swarmsweep.regression.baseline import Case
 from swarmsweep.render.text_table import number, percent
 from swarmsweep.stats.cells import least_scale
 from swarmsweep.stats.significance import rank_sum_tails
 from swarmsweep.stats.ties import TIE_TOLERANCE, tie_groups
 from swarmsweep.store.manifest import ProblemRecord
 
-FEWEST_TIMINGS = 5
+SIGNIFICANCE = 0.01
+OK, WORSE, INCONCLUSIVE = "ok", "WORSE", "inconclusive"
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,29 @@ class Change:
     worse_by: float  # in the units of the measure's margin
     text: str
     p: float | None  # one-sided; None where nothing varies, so that no test is made
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A change, judged."""
+
+    change: Change
+    p: float | None  # after any correction for the number of tests
+    verdict: str
+    interval: tuple[float, float] | None = None  # of a ratio of times
+
+
+@dataclass(frozen=True)
+class Speeds:
+    findings: list[Finding]
+    remarks: list[str]  # go at the top of the outcome
+    notes: list[str]  # go under its table
+
+
+def verdict_of(is_worse: bool, is_within_margin: bool) -> str:
+    if is_worse:
+        return WORSE
+    return OK if is_within_margin else INCONCLUSIVE
 
 
 def _rank_sum(
@@ -85,21 +109,5 @@ def effort(old: Case, new: Case) -> Change | None:
         f"{after:,.0f}",
         ratio - 1,
         f"{ratio - 1:+.1%}",
-        p,
-    )
-
-
-def speed(old: Speed, new: Speed) -> Change:
-    before, after = (float(np.median(case.costs)) for case in (old, new))
-    p = rank_sum_tails(np.array(new.costs), np.array(old.costs))[1]
-    texts = (f"{1e6 * cost:.4g} units" for cost in (before, after))
-    ratio = after / before
-    return Change(
-        f"{old.algorithm} on {old.problem}",
-        "speed",
-        next(texts),
-        next(texts),
-        ratio - 1,
-        f"{ratio:.2f} times the time",
         p,
     )

@@ -8,7 +8,8 @@ from typing import Any
 from swarmsweep.errors import InputError, is_number, match_keys
 from swarmsweep.regression import changes
 from swarmsweep.regression.baseline import Baseline, Case
-from swarmsweep.regression.changes import FEWEST_TIMINGS, Change
+from swarmsweep.regression.changes import OK, SIGNIFICANCE, WORSE, Change, Finding, Speeds
+from swarmsweep.regression.stored_speed import stored_speeds
 from swarmsweep.render.markup import escape_markdown
 from swarmsweep.render.text_table import MISSING, TextTable, listing, plural, wrap
 from swarmsweep.stats.compare import holm, p_text
@@ -16,31 +17,30 @@ from swarmsweep.store.extension import problem_differences
 from swarmsweep.store.manifest import dump_json
 
 MARGINS = {"quality": 0.03, "feasibility": 0.02, "success": 0.02, "evaluations": 0.1, "speed": 0.25}
-SIGNIFICANCE = 0.01
+PAIRED_MARGINS = MARGINS | {"speed": 0.05}
 _FEW_RUNS = 20
 
 
 class Check:
     """The outcome of a check: print it, or ask for `passed`, `markdown()` or `json()`."""
 
-    def __init__(self, baseline: Baseline, candidate: Baseline, margins: dict[str, float]) -> None:
+    def __init__(
+        self,
+        baseline: Baseline,
+        candidate: Baseline,
+        margins: dict[str, float],
+        paired: Speeds | None = None,
+    ) -> None:
         self._margins = margins
         self._mismatches: list[str] = []
         self._notes: list[str] = []
         results = self._compare_results(baseline, candidate)
-        timings = self._compare_speeds(baseline, candidate)
-        # A regression is past its margin and significant. Timings are too few to be corrected.
-        adjusted = iter(holm([result.p for result in results if result.p is not None]))
-        judged = [(result, None if result.p is None else next(adjusted)) for result in results]
-        self._rows = [
-            (
-                measure,
-                p,
-                p is not None and p < SIGNIFICANCE and measure.worse_by > margins[measure.measure],
-            )
-            for measure, p in [*judged, *((timing, timing.p) for timing in timings)]
-        ]
-        self.passed = not self._mismatches and not any(worse for *_, worse in self._rows)
+        speeds = paired or stored_speeds(baseline, candidate, margins["speed"], self._changed)
+        self._findings = [*_judged(results, margins), *speeds.findings]
+        self._remarks = speeds.remarks
+        self._notes += speeds.notes
+        self._worse = [found.change for found in self._findings if found.verdict == WORSE]
+        self.passed = not self._mismatches and not self._worse
 
     def __bool__(self) -> bool:
         return self.passed
@@ -96,52 +96,30 @@ class Check:
             self._notes.append(f"Not in the baseline: {listing(list(unmatched))}.")
         return pairs
 
-    def _compare_speeds(self, baseline: Baseline, candidate: Baseline) -> list[Change]:
-        if len(cpus := sorted({*baseline.cpus, *candidate.cpus})) > 1:
-            self._notes.append(f"Speed cannot be compared across CPU models: {listing(cpus)}.")
-            return []
-        if len({*baseline.calibrations, *candidate.calibrations}) > 1:
-            self._notes.append(
-                "Speed cannot be compared, as the calibration differs. Renew the baseline."
-            )
-            return []
-        speeds = {(speed.problem, speed.algorithm): speed for speed in candidate.speeds}
-        found, few = [], []
-        for old in baseline.speeds:
-            if (
-                new := speeds.get((old.problem, old.algorithm))
-            ) and old.problem not in self._changed:
-                if old.lanes == new.lanes and min(len(old.costs), len(new.costs)) >= FEWEST_TIMINGS:
-                    found.append(changes.speed(old, new))
-                else:
-                    few.append(f"{old.algorithm} on {old.problem}")
-        if few:
-            self._notes.append(f"Too few runs to judge the speed of {listing(few)}. 80 are enough.")
-        return found
-
     def _opening(self) -> list[str]:
-        worse = [measure for measure, _, regressed in self._rows if regressed]
         if self.passed:
-            return ["PASS: nothing is significantly worse by more than its margin."]
-        counts = [plural(len(worse), "regression")] if worse else []
+            return ["PASS: nothing is significantly worse by more than its margin.", *self._remarks]
+        counts = [plural(len(self._worse), "regression")] if self._worse else []
         counts += [f"{len(self._mismatches):,} missing or changed"] if self._mismatches else []
         lines = [
-            f"{e.case}: {e.measure} went from {e.before} to {e.after} ({e.text})." for e in worse
+            f"{change.case}: {change.measure} went from {change.before} to {change.after} "
+            f"({change.text})."
+            for change in self._worse
         ]
-        return [f"FAIL: {' and '.join(counts)}.", *self._mismatches, *lines]
+        return [f"FAIL: {' and '.join(counts)}.", *self._mismatches, *lines, *self._remarks]
 
     def _text_table(self) -> TextTable:
         rows = [
             [
-                e.case,
-                e.measure,
-                e.before,
-                e.after,
-                e.text,
-                MISSING if p is None else p_text(p),
-                "WORSE" if worse else "ok",
+                found.change.case,
+                found.change.measure,
+                found.change.before,
+                found.change.after,
+                found.change.text,
+                MISSING if found.p is None else p_text(found.p),
+                found.verdict,
             ]
-            for e, p, worse in self._rows
+            for found in self._findings
         ]
         margins = ", ".join(f"{name} {value:g}" for name, value in self._margins.items())
         header = ["case", "measure", "baseline", "candidate", "change", "p", "verdict"]
@@ -168,17 +146,38 @@ class Check:
         )
 
     def json(self) -> str:
-        """The outcome as JSON, with every measure's change and p-value."""
+        """The outcome as JSON, with every measure's change, p-value and verdict."""
         measures = [
-            {**asdict(measure), "p": p, "regression": worse} for measure, p, worse in self._rows
+            {
+                **asdict(found.change),
+                "p": found.p,
+                "regression": found.verdict == WORSE,
+                "verdict": found.verdict.lower(),
+                "interval": found.interval,
+            }
+            for found in self._findings
         ]
-        facts = {"passed": self.passed, "mismatches": self._mismatches, "notes": self._notes}
+        notes = [*self._remarks, *self._notes]
+        facts = {"passed": self.passed, "mismatches": self._mismatches, "notes": notes}
         return dump_json({**facts, "margins": self._margins, "measures": measures}, indent=1) + "\n"
 
 
-def check_margins(margins: Mapping[str, float] | None) -> dict[str, float]:
+def _judged(results: list[Change], margins: dict[str, float]) -> list[Finding]:
+    """A regression is past its margin, and significant after Holm's correction."""
+    adjusted = iter(holm([result.p for result in results if result.p is not None]))
+    findings = []
+    for result in results:
+        p = None if result.p is None else next(adjusted)
+        is_worse = p is not None and p < SIGNIFICANCE and result.worse_by > margins[result.measure]
+        findings.append(Finding(result, p, WORSE if is_worse else OK))
+    return findings
+
+
+def check_margins(
+    margins: Mapping[str, float] | None, defaults: dict[str, float]
+) -> dict[str, float]:
     """Those given, and the defaults for the rest."""
-    given: Any = match_keys("margin", margins or {}, MARGINS)
+    given: Any = match_keys("margin", margins or {}, defaults)
     for name, value in given.items():
         if not is_number(value) or not value >= 0:
             raise InputError(
@@ -188,4 +187,4 @@ def check_margins(margins: Mapping[str, float] | None) -> dict[str, float]:
             raise InputError(
                 f"The margin of {name} is a share: for {value} points, give {value / 100:g}."
             )
-    return MARGINS | {name: float(value) for name, value in given.items()}
+    return defaults | {name: float(value) for name, value in given.items()}

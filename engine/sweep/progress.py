@@ -40,6 +40,19 @@ def compiling(name: str) -> Iterator[None]:
         yield
 
 
+@contextlib.contextmanager
+def status_line() -> Iterator[Callable[[str], None]]:
+    """Gives a function that says what is going on now."""
+    if not _is_terminal():
+        yield lambda text: None
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status("") as status:
+        yield lambda text: status.update(Text(text))
+
+
 def counted(items: Iterable[Item], total: int, description: str) -> Iterable[Item]:
     """The items, with a bar that shows how many have come."""
     if not _is_terminal() or not total:

@@ -1,0 +1,127 @@
+"""Judge speed from paired turns, in rounds, until every case is decided or the time is up.
+
+One process can be slow throughout, so the turns of a round are not independent. Each round gives
+one ratio for a case, and the interval is over the rounds.
+"""
+
+import contextlib
+import math
+import random
+import statistics
+import time
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+from scipy import stats
+
+from swarmsweep.kernels.simd.lanes import LANES
+from swarmsweep.regression.baseline import case_name
+from swarmsweep.regression.changes import INCONCLUSIVE, Change, Finding, Speeds, verdict_of
+from swarmsweep.regression.sides import Side, shared_code_notes
+from swarmsweep.regression.turns import Pace, Round, any_core
+from swarmsweep.render.text_table import MISSING, listing, plural
+from swarmsweep.store.base import CellKey
+from swarmsweep.store.manifest import Manifest, unpack_seeds
+from swarmsweep.sweep.progress import status_line
+
+FEWEST_ROUNDS = 3
+FALSE_ALARM = 0.005  # the chance that any case's interval is wholly too high, at one look
+FALSE_PASS = 0.025  # the chance that one case's interval is wholly too low
+_TRIMMED = 0.1  # of the rounds, at each end
+_SEEDS_A_ROUND = 16 * LANES
+
+
+def ratio_interval(log_ratios: list[float], cases: int) -> tuple[float, float, float]:
+    """The ratio, and the ends of Tukey and McLaughlin's interval for a trimmed mean."""
+    count, cut = len(log_ratios), int(_TRIMMED * len(log_ratios))
+    kept = np.sort(log_ratios)[cut : count - cut]
+    if count < FEWEST_ROUNDS:
+        return math.exp(kept.mean()), 0.0, math.inf
+    winsorised = np.clip(log_ratios, kept[0], kept[-1])
+    error = winsorised.std(ddof=1) * math.sqrt(count) / len(kept)
+    below, above = stats.t.isf([FALSE_ALARM / cases, FALSE_PASS], len(kept) - 1) * error
+    return math.exp(kept.mean()), math.exp(kept.mean() - below), math.exp(kept.mean() + above)
+
+
+class Tally:
+    """What the rounds so far say of each case."""
+
+    def __init__(self, cases: list[CellKey], margin: float) -> None:
+        self.paces: dict[CellKey, list[Pace]] = {case: [] for case in cases}
+        self._margin = margin
+
+    def undecided(self) -> list[CellKey]:
+        return [case for case in self.paces if self.finding(case).verdict == INCONCLUSIVE]
+
+    def finding(self, case: CellKey) -> Finding:
+        if not (paces := self.paces[case]):
+            untimed = Change(case_name(*case), "speed", MISSING, MISSING, 0.0, "not timed", None)
+            return Finding(untimed, None, INCONCLUSIVE)
+        ratio, low, high = ratio_interval([pace.log_ratio for pace in paces], len(self.paces))
+        before = statistics.median(pace.old_seconds for pace in paces)
+        interval = f", {low:.2f} to {high:.2f}" if len(paces) >= FEWEST_ROUNDS else ""
+        change = Change(
+            case_name(*case),
+            "speed",
+            _duration(before),
+            _duration(before * ratio),
+            ratio - 1,
+            f"{ratio:.2f} times the time{interval}",
+            None,
+        )
+        verdict = verdict_of(low > 1 + self._margin, high <= 1 + self._margin)
+        return Finding(change, None, verdict, (low, high))
+
+
+def _duration(seconds: float) -> str:
+    units = (("s", 1), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9))
+    name, unit = next((unit for unit in units if seconds >= unit[1]), units[-1])
+    return f"{seconds / unit:.4g} {name}"
+
+
+def paired_speeds(
+    sides: tuple[Side, Side], manifests: Mapping[str, Manifest], margin: float, seconds: float
+) -> Speeds:
+    """`manifests` has the study of each side, by its name."""
+    cases = [case for case in manifests["old"].cells if case in manifests["new"].cells]
+    if not cases or margin == math.inf:
+        return Speeds([], [], [])
+    tally, order, core = Tally(cases, margin), random.Random(), any_core()
+    start, rounds = time.monotonic(), 0
+    remarks: list[str] = []
+    with status_line() as show:
+        while (waiting := tally.undecided()) and time.monotonic() < start + seconds:
+            rounds += 1
+            show(f"Timing, round {rounds}: {plural(len(waiting), 'case')} to decide")
+            seeds = _some_seeds(manifests["new"], order)
+            with contextlib.closing(Round(sides, core, order)) as timers:
+                for case in _until(start + seconds, order.sample(waiting, len(waiting))):
+                    arguments = {
+                        side.name: side.case_arguments(manifests[side.name], case, seeds)
+                        for side in sides
+                    }
+                    tally.paces[case].append(timers.time(arguments))
+            if rounds == 1:
+                remarks += shared_code_notes(sides, timers.files)
+    method = (
+        f"Speed is the time of an evaluation, from {plural(rounds, 'pair')} of processes that took "
+        f"turns for {time.monotonic() - start:.0f} s."
+    )
+    if waiting:
+        remarks.append(
+            f"Speed is inconclusive for {listing([case_name(*case) for case in waiting], 4)}: the "
+            f"time was up before the interval cleared the margin of {100 * margin:g}%. Allow more "
+            f"with --seconds {3 * seconds:g}."
+        )
+    return Speeds([tally.finding(case) for case in cases], remarks, [method])
+
+
+def _until(deadline: float, cases: list[CellKey]) -> Iterator[CellKey]:
+    return (case for case in cases if time.monotonic() < deadline)
+
+
+def _some_seeds(manifest: Manifest, order: random.Random) -> list[int]:
+    """Other ones in each round, since a run's time can depend on its seed. Blocks are full."""
+    seeds = unpack_seeds(manifest.seeds)
+    count = min(_SEEDS_A_ROUND, len(seeds) // LANES * LANES or len(seeds))
+    return seeds[order.sample(range(len(seeds)), count)].tolist()

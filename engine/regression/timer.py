@@ -1,0 +1,95 @@
+"""The program that times one side of a paired check, a turn at a time.
+
+It is run as a script by that side's Python, whose swarmsweep may be any release. So it needs only
+what every release has: `sweep`, and `Stopwatch.run`, through which each block of runs passes.
+
+Requests and replies are lines of JSON:
+
+    the arguments of a sweep   "ready", once its first block can start
+    "turn"                     the seconds for an evaluation, once the next block can start
+    "stop"                     the files of the modules that are loaded
+
+A reply waits for the next block, so that the work between blocks never falls in the other side's
+turn. After an error the reply is {"error": its text}.
+"""
+
+import json
+import os
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+SHORTEST_TURN = 0.002  # seconds; a quicker block is repeated
+
+
+class _Stopped(BaseException):
+    """Ends a sweep from within."""
+
+
+class Timer:
+    def __init__(self, core: int) -> None:
+        """Takes the standard streams for itself, since a user's function may print or read."""
+        self._requests, self._replies = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
+        nothing = os.open(os.devnull, os.O_RDWR)
+        os.dup2(nothing, 0)
+        os.dup2(nothing, 1)
+        self._core = core
+        self._reply: Any = "started"
+
+    def next_request(self) -> Any:
+        print(json.dumps(self._reply), file=self._replies, flush=True)
+        line = self._requests.readline()
+        if not line:  # the check has ended
+            os._exit(0)
+        return json.loads(line)
+
+    def take_turn(self, block: Callable[[], int], lanes: int, interpreted: bool) -> None:
+        if hasattr(os, "sched_setaffinity"):  # only this thread, so both sides set up at once
+            os.sched_setaffinity(0, {self._core})
+        if self.next_request() == "stop":
+            raise _Stopped
+        # A thread's own time leaves out other processes. But Python code may wait on a simulator,
+        # and Windows counts a thread's time too coarsely.
+        clock = time.perf_counter if interpreted or sys.platform == "win32" else time.thread_time
+        start, evaluations = clock(), block()
+        while (seconds := clock() - start) < SHORTEST_TURN:
+            evaluations += block()
+        self._reply = seconds / evaluations / lanes
+
+    def serve(self, sweep: Callable[..., Any]) -> None:
+        while True:
+            arguments, self._reply = self.next_request(), "ready"
+            try:
+                while True:
+                    sweep(**arguments)
+            except _Stopped:
+                self._reply = _loaded_files()
+            except Exception as error:
+                self._reply = {"error": str(error) or type(error).__name__}
+
+
+def _loaded_files() -> list[str]:
+    """That of swarmsweep itself, and then those that are not of a library."""
+    libraries = (sys.prefix, sys.base_prefix)
+    files = [
+        getattr(module, "__dict__", {}).get("__file__")
+        for name, module in list(sys.modules.items())
+        if name.partition(".")[0] not in ("swarmsweep", "__main__", "__mp_main__")
+    ]
+    own = [file for file in files if isinstance(file, str) and not file.startswith(libraries)]
+    return [str(sys.modules["swarmsweep"].__file__), *own]
+
+
+def main(core: int) -> None:
+    timer = Timer(core)
+    sys.path.insert(0, os.getcwd())  # as under `python -m swarmsweep`
+    from swarmsweep import sweep
+    from swarmsweep.kernels.calibration import Stopwatch
+
+    Stopwatch.run = timer.take_turn  # type: ignore[method-assign, assignment]
+    timer.serve(sweep)
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]))

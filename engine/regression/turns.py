@@ -1,0 +1,119 @@
+"""Time both sides of a check in turns, on one core, with new processes for every round."""
+
+import contextlib
+import json
+import math
+import os
+import random
+import statistics
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+
+from swarmsweep.errors import RunError
+from swarmsweep.regression.sides import Side
+
+_TIMER = Path(__file__).with_name("timer.py")
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_TURNS = 12  # of each side, for one case in one round
+_SECONDS_A_CASE = 0.25  # after which a round starts no more turns of it
+
+
+class Pace(NamedTuple):
+    """What one pair of processes measured of one case."""
+
+    log_ratio: float  # of the new side's time to the old side's; the median over the turns
+    old_seconds: float  # for an evaluation
+
+
+@dataclass
+class TimerProcess:
+    side: Side
+    process: subprocess.Popen[str]
+    errors: IO[str]
+
+    def tell(self, request: Any) -> None:
+        assert self.process.stdin
+        with contextlib.suppress(OSError):  # if it has ended, `hear` says why
+            print(json.dumps(request), file=self.process.stdin, flush=True)
+
+    def hear(self) -> Any:
+        assert self.process.stdout
+        line = self.process.stdout.readline()
+        if not line:
+            status = self.process.wait()
+            self.errors.seek(0)
+            raise RunError(self.side.complaint(self.errors.read(), status))
+        reply = json.loads(line)
+        if isinstance(reply, dict):
+            raise RunError(self.side.complaint(f"Error: {reply['error']}"))
+        return reply
+
+    def ask(self, request: Any) -> Any:
+        self.tell(request)
+        return self.hear()
+
+
+@contextlib.contextmanager
+def _started(side: Side, core: int) -> Iterator[TimerProcess]:
+    with tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as errors:
+        process = subprocess.Popen(
+            [side.python, "-P", str(_TIMER), str(core)],
+            cwd=side.root,
+            env={**os.environ, **_ONE_THREAD, "PYTHONIOENCODING": "utf-8"},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=errors,
+            text=True,
+        )
+        with contextlib.suppress(BrokenPipeError), process:
+            try:
+                yield TimerProcess(side, process, errors)
+            finally:
+                process.kill()
+
+
+def any_core() -> int:
+    """At random, so that checks which run at once do not all crowd on the first."""
+    cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else {0}
+    return random.SystemRandom().choice(sorted(cores))
+
+
+class Round:
+    """A process for each side. Close it to end them."""
+
+    def __init__(self, sides: tuple[Side, Side], core: int, order: random.Random) -> None:
+        self._order = order
+        self.files: dict[str, list[str]] = {}  # by side, those of the modules that it has loaded
+        with contextlib.ExitStack() as stack:
+            self._timers = {
+                side.name: stack.enter_context(_started(side, core))
+                for side in order.sample(sides, len(sides))
+            }
+            for timer in self._timers.values():
+                timer.hear()
+            self.close = stack.pop_all().close
+
+    def time(self, arguments: dict[str, dict[str, Any]]) -> Pace:
+        """One case, from the arguments of its sweep on each side."""
+        for name in self._shuffled():
+            self._timers[name].tell(arguments[name])
+        for timer in self._timers.values():
+            timer.hear()
+        turns: list[dict[str, float]] = []
+        end = time.monotonic() + _SECONDS_A_CASE
+        while len(turns) <= _TURNS and (not turns or time.monotonic() < end):
+            turns.append({name: self._timers[name].ask("turn") for name in self._shuffled()})
+        self.files = {name: timer.ask("stop") for name, timer in self._timers.items()}
+        warm = turns[1:] or turns
+        return Pace(
+            statistics.median(math.log(turn["new"] / turn["old"]) for turn in warm),
+            statistics.median(turn["old"] for turn in warm),
+        )
+
+    def _shuffled(self) -> list[str]:
+        return self._order.sample(list(self._timers), len(self._timers))

@@ -31,6 +31,8 @@ if TYPE_CHECKING:
     from swarmsweep.results import Results, load
     from swarmsweep.sensitivity.findings import SensitivityReport
     from swarmsweep.sensitivity.study import sensitivity
+    from swarmsweep.tuning.findings import TuningReport
+    from swarmsweep.tuning.study import tune
 else:
     # The first import of a subpackage binds its name here, which would hide these functions.
     for _name in ("sweep", "sensitivity"):
@@ -57,6 +59,7 @@ _HOMES = {
     "SensitivityReport": "sensitivity.findings",
     "Solution": "api",
     "TextTable": "render.text_table",
+    "TuningReport": "tuning.findings",
     "Verdict": "claims.audit",
     "assert_no_regression": "checking",
     "audit": "claims.audit",
@@ -74,6 +77,7 @@ _HOMES = {
     "sensitivity": "sensitivity.study",
     "solve": "api",
     "sweep": "api",
+    "tune": "tuning.study",
 }
 
 __all__ = [
@@ -95,6 +99,7 @@ __all__ = [
     "SensitivityReport",
     "Solution",
     "TextTable",
+    "TuningReport",
     "Verdict",
     "assert_no_regression",
     "audit",
@@ -112,6 +117,7 @@ __all__ = [
     "sensitivity",
     "solve",
     "sweep",
+    "tune",
 ]
 
 

@@ -88,6 +88,10 @@ class Results:
             from swarmsweep.sensitivity.study import stored_report
 
             return stored_report(self._store, tolerance)
+        if self._store.manifest.options.tuning and not included and focus is None:
+            from swarmsweep.tuning import study as tunings
+
+            return tunings.stored_report(self._store, tolerance)
         from swarmsweep.report.comparison import comparison_report
 
         return comparison_report(self._store, included, focus, tolerance, encoding)

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from swarmsweep.cli import audit, check, data, listings, replay, report, reproduce, run
+from swarmsweep.cli import audit, check, data, listings, parameters, replay, report, reproduce, run
 from swarmsweep.errors import InputError
 from swarmsweep.version import __version__
 
@@ -21,7 +21,8 @@ for command in (
     report.report,
     replay.replay,
     report.export,
-    report.sensitivity,
+    parameters.sensitivity,
+    parameters.tune,
     listings.problems,
     listings.algorithms,
     data.data,

@@ -100,7 +100,9 @@ def _parameter_tables(arguments: dict[str, Any]) -> list[dict[str, Any]]:
 
 def _refuse_other_keys(study_file: str, keys: set[str]) -> None:
     if "vary" in keys:
-        raise InputError(f"{study_file} has a [vary] table. Run it with `swarmsweep sensitivity`.")
+        raise InputError(
+            f"{study_file} has a [vary] table. Run it with `swarmsweep sensitivity` or `tune`."
+        )
     if keys:
         fix = (
             " Every setting gets the same budget: use evaluations." if "generations" in keys else ""

@@ -1,4 +1,4 @@
-"""`swarmsweep report`, `export` and `sensitivity`."""
+"""`swarmsweep report` and `export`."""
 
 import sys
 from typing import Annotated
@@ -6,23 +6,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 from swarmsweep.cli.options import (
-    Algorithms,
-    Atol,
     Encoding,
-    Evaluations,
     Folder,
-    Jobs,
-    Out,
-    Problems,
-    Rtol,
-    Scheduler,
-    Settings,
-    StudyFile,
-    cluster,
-    gather_arguments,
-    parse_assignments,
-    parse_number,
-    parse_settings,
 )
 
 
@@ -89,66 +74,3 @@ def export(
         "Wrote "
         f"{load(folder).export(as_path(folder) / format.lower() if out is None else out, format)}"
     )
-
-
-def sensitivity(
-    study: StudyFile = None,
-    problem: Problems = None,
-    algorithm: Algorithms = None,
-    vary: Annotated[
-        list[str] | None,
-        Option(metavar="NAME=LOW:HIGH", help="Also LOW:HIGH:log, or a list A,B,C. Repeats."),
-    ] = None,
-    design: Annotated[str | None, Option(metavar="sobol|grid", help="[default: sobol]")] = None,
-    points: Annotated[
-        int | None,
-        Option(metavar="N", help="Sobol rows, a power of two (256); or grid levels (7)."),
-    ] = None,
-    response: Annotated[
-        str | None,
-        Option(metavar="NAME", help="log-error (the default), error, success or evaluations."),
-    ] = None,
-    seeds: Annotated[
-        str | None, Option(metavar="N", help="Seeds at each setting. [default: 8]")
-    ] = None,
-    evaluations: Evaluations = None,
-    settings: Settings = None,
-    rtol: Rtol = None,
-    atol: Atol = None,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    out: Out = None,
-) -> None:
-    """Find which parameters decide an algorithm's results."""
-    arguments = gather_arguments(
-        study,
-        "sensitivity --problem spring/continuous --algorithm vch-pso --vary c1=0.5:2.5",
-        scheduler,
-        problems=problem,
-        algorithms=algorithm,
-        vary=parse_assignments("--vary", vary or [], "c1=0.5:2.5"),
-        design=design,
-        points=points,
-        response=response,
-        seeds=seeds,
-        evaluations=parse_number(evaluations),
-        params=parse_settings(settings or []),
-        trace=None,
-        rtol=rtol,
-        atol=atol,
-        jobs=jobs,
-        out=out,
-    )
-    from swarmsweep.errors import as_path
-    from swarmsweep.sensitivity import study as studies
-
-    names = (arguments.pop("problems"), arguments.pop("algorithms"), arguments.pop("vary", None))
-    with cluster(scheduler) as client:
-        made = studies.sensitivity(*names, **arguments, client=client)
-    print(made, flush=True)
-    if "out" in arguments:
-        print(f"Wrote {made.save(as_path(arguments['out']) / 'report')}", file=sys.stderr)
-    else:
-        print(
-            "Nothing is stored: --out DIR keeps the runs, and a page of figures.", file=sys.stderr
-        )

@@ -61,10 +61,12 @@ class Check:
                     f"{before.name}: the budget went from {before.budget:,} to {after.budget:,}."
                 )
             if before.revision != after.revision:
-                self._notes.append(
-                    f"{before.name}: the algorithm went from revision {before.revision} to "
+                note = (
+                    f"{before.algorithm} went from revision {before.revision} to "
                     f"{after.revision}, so its results are meant to differ."
                 )
+                if note not in self._notes:
+                    self._notes.append(note)
             results.append(changes.quality(before, after, problems[before.problem]))
             results.append(
                 changes.rate("feasibility", before, after, (before.feasible, after.feasible))

@@ -10,6 +10,7 @@ import random
 import statistics
 import time
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
@@ -25,22 +26,30 @@ from swarmsweep.store.manifest import Manifest, unpack_seeds
 from swarmsweep.sweep.progress import status_line
 
 FEWEST_ROUNDS = 3
-FALSE_ALARM = 0.005  # the chance that any case's interval is wholly too high, at one look
-FALSE_PASS = 0.025  # the chance that one case's interval is wholly too low
+FALSE_ALARM = 0.005  # the chance, at one look, that any case which is just at its margin fails
 _TRIMMED = 0.1  # of the rounds, at each end
 _SEEDS_A_ROUND = 16 * LANES
 
 
-def ratio_interval(log_ratios: list[float], cases: int) -> tuple[float, float, float]:
-    """The ratio, and the ends of Tukey and McLaughlin's interval for a trimmed mean."""
+class Ratio(NamedTuple):
+    """Of the new side's time to the old side's."""
+
+    estimate: float
+    low: float  # of its 95% interval
+    high: float
+    least: float  # a much surer bound, since a false alarm costs the most
+
+
+def ratio_of(log_ratios: list[float], cases: int) -> Ratio:
+    """A trimmed mean, with Tukey and McLaughlin's interval."""
     count, cut = len(log_ratios), int(_TRIMMED * len(log_ratios))
     kept = np.sort(log_ratios)[cut : count - cut]
     if count < FEWEST_ROUNDS:
-        return math.exp(kept.mean()), 0.0, math.inf
+        return Ratio(math.exp(kept.mean()), 0.0, math.inf, 0.0)
     winsorised = np.clip(log_ratios, kept[0], kept[-1])
     error = winsorised.std(ddof=1) * math.sqrt(count) / len(kept)
-    below, above = stats.t.isf([FALSE_ALARM / cases, FALSE_PASS], len(kept) - 1) * error
-    return math.exp(kept.mean()), math.exp(kept.mean() - below), math.exp(kept.mean() + above)
+    reach, sure_reach = stats.t.isf([0.025, FALSE_ALARM / cases], len(kept) - 1) * error
+    return Ratio(*np.exp(kept.mean() + np.array([0, -reach, reach, -sure_reach])).tolist())
 
 
 class Tally:
@@ -57,7 +66,7 @@ class Tally:
         if not (paces := self.paces[case]):
             untimed = Change(case_name(*case), "speed", MISSING, MISSING, 0.0, "not timed", None)
             return Finding(untimed, None, INCONCLUSIVE)
-        ratio, low, high = ratio_interval([pace.log_ratio for pace in paces], len(self.paces))
+        ratio, low, high, least = ratio_of([pace.log_ratio for pace in paces], len(self.paces))
         before = statistics.median(pace.old_seconds for pace in paces)
         interval = f", {low:.2f} to {high:.2f}" if len(paces) >= FEWEST_ROUNDS else ""
         change = Change(
@@ -69,7 +78,7 @@ class Tally:
             f"{ratio:.2f} times the time{interval}",
             None,
         )
-        verdict = verdict_of(low > 1 + self._margin, high <= 1 + self._margin)
+        verdict = verdict_of(least > 1 + self._margin, high <= 1 + self._margin)
         return Finding(change, None, verdict, (low, high))
 
 
@@ -110,7 +119,8 @@ def paired_speeds(
     if waiting:
         remarks.append(
             f"Speed is inconclusive for {listing([case_name(*case) for case in waiting], 4)}: the "
-            f"time was up before the interval cleared the margin of {100 * margin:g}%. Allow more "
+            f"time was up before it was surely within or past the margin of {100 * margin:g}%. "
+            "Allow more "
             f"with --seconds {3 * seconds:g}."
         )
     return Speeds([tally.finding(case) for case in cases], remarks, [method])

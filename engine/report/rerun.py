@@ -12,13 +12,14 @@ from swarmsweep.store.manifest import AlgorithmRecord, Manifest, ProblemRecord
 from swarmsweep.sweep.fingerprints import fingerprint_of_code, marked
 
 _SEEDS_ON_A_LINE = 10
+_DESIGN_KEYS = ("design", "points", "runs", "tuning_seed", "response", "vary")
 
 
-def _toml(value: Any) -> str:
+def toml_value(value: Any) -> str:
     if isinstance(value, list):
-        return f"[{', '.join(map(_toml, value))}]"
+        return f"[{', '.join(map(toml_value, value))}]"
     if isinstance(value, dict):
-        return f"{{ {', '.join(f'{_toml(k)} = {_toml(v)}' for k, v in value.items())} }}"
+        return f"{{ {', '.join(f'{toml_value(k)} = {toml_value(v)}' for k, v in value.items())} }}"
     return json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool) else repr(value)
 
 
@@ -30,9 +31,9 @@ def _seeds(ranges: list[list[int]]) -> str:
     if len(ranges) == 1 and ranges[0][::2] == [0, 1]:
         return str(ranges[0][1])  # a count
     if len(entries) == 1 and isinstance(entries[0], str):
-        return _toml(entries[0])
+        return toml_value(entries[0])
     starts = range(0, len(entries), _SEEDS_ON_A_LINE)
-    lines = (", ".join(map(_toml, entries[at : at + _SEEDS_ON_A_LINE])) for at in starts)
+    lines = (", ".join(map(toml_value, entries[at : at + _SEEDS_ON_A_LINE])) for at in starts)
     return "[" + ",\n    ".join(lines) + "]"
 
 
@@ -69,33 +70,40 @@ def _algorithm(record: AlgorithmRecord, varied: dict[str, Any]) -> list[str]:
     lines = [
         "",
         "[[algorithms]]",
-        f"name = {_toml(_reference(record))}",
-        f"label = {_toml(record.label)}",
+        f"name = {toml_value(_reference(record))}",
+        f"label = {toml_value(record.label)}",
     ]
     if not varied and math.prod(map(len, grid.values())) != len(record.configs):
         lines.append("# The study has only some points of this grid; study.json lists them.")
-    return lines + ([f"params = {_toml({k: list(grid[k]) for k in sorted(grid)})}"] if grid else [])
+    return lines + (
+        [f"params = {toml_value({k: list(grid[k]) for k in sorted(grid)})}"] if grid else []
+    )
 
 
 def study_file(manifest: Manifest) -> str:
-    design: dict[str, Any] = dict(manifest.options.sensitivity or {})
+    tuning = manifest.options.tuning
+    design: dict[str, Any] = dict(manifest.options.sensitivity or tuning or {})
     keys = {
         "generations": manifest.generations,
         "evaluations": None if manifest.options.protocol else manifest.evaluations,
-        "trace": manifest.trace,
+        "trace": None if tuning else manifest.trace,
         "rtol": manifest.options.rtol,
         "atol": manifest.options.atol,
         "protocol": manifest.options.protocol,
-        **{name: design.get(name) for name in ("design", "points", "response", "vary")},
+        **{name: design.get(name) for name in _DESIGN_KEYS},
     }
-    lines = [f"# swarmsweep {'sensitivity' if design else 'run'} rerun.toml"]
+    command = "tune" if tuning else "sensitivity" if design else "run"
+    lines = [f"# swarmsweep {command} rerun.toml"]
     lines += _with_other_tolerance(manifest)
-    lines.append(f"problems = {_toml([_reference(problem) for problem in manifest.problems])}")
-    lines += [f"{key} = {_toml(value)}" for key, value in keys.items() if value is not None]
+    lines.append(f"problems = {toml_value([_reference(problem) for problem in manifest.problems])}")
+    if tuning:
+        held_out = [_reference(manifest.problem(id)) for id in tuning["held_out"]]
+        lines.append(f"held_out = {toml_value(held_out)}")
+    lines += [f"{key} = {toml_value(value)}" for key, value in keys.items() if value is not None]
     lines.append(f"seeds = {_seeds(manifest.seeds)}")
     lines += [
         line
-        for algorithm in manifest.algorithms
+        for algorithm in (manifest.algorithms[:1] if tuning else manifest.algorithms)
         for line in _algorithm(algorithm, design.get("vary", {}))
     ]
     return "\n".join(lines) + "\n"

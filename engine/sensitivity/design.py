@@ -19,6 +19,7 @@ from swarmsweep.errors import (
 )
 from swarmsweep.kernels.parameters import Parameter, Value
 from swarmsweep.sweep import limits
+from swarmsweep.sweep.study import Study
 
 DEFAULT_POINTS = {"sobol": 256, "grid": 7}
 _FORMS = "LOW:HIGH, LOW:HIGH:log or a list A,B,C"
@@ -79,7 +80,20 @@ def read_factor(name: str, spec: Any) -> Factor:
     raise InputError(f"Cannot read how to vary {name}: {spec!r}. Give {_FORMS}.")
 
 
-def check_factors(vary: Any, parameters: tuple[Parameter, ...]) -> list[Factor]:
+def factors_of(study: Study, vary: Any, kind_of_study: str) -> list[Factor]:
+    """What is to be varied in its one algorithm, checked."""
+    if len(study.methods) > 1 or len(study.methods[0].configs) > 1:
+        raise InputError(
+            f"{kind_of_study} has one algorithm, with one value for each fixed parameter."
+        )
+    factors = _check_factors(vary, study.methods[0].algorithm.parameters)
+    (fixed,) = study.methods[0].configs.values()
+    if both := fixed.keys() & {factor.name for factor in factors}:
+        raise InputError(f"{min(both)} is both set and varied. Choose one.")
+    return factors
+
+
+def _check_factors(vary: Any, parameters: tuple[Parameter, ...]) -> list[Factor]:
     if not isinstance(vary, Mapping) or not vary:
         raise InputError(f"Say what to vary, as in --vary c1=0.5:2.5. Each is {_FORMS}.")
     known, factors = {parameter.name: parameter for parameter in parameters}, []

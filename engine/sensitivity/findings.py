@@ -15,7 +15,7 @@ from swarmsweep.render.document import Report
 from swarmsweep.render.text_table import MISSING, TextTable, listing, number, percent, plural
 from swarmsweep.report import tables
 from swarmsweep.report.rerun import rerun_section
-from swarmsweep.sensitivity import figures
+from swarmsweep.sensitivity import figures, growth
 from swarmsweep.sensitivity.design import read_factor
 from swarmsweep.sensitivity.indices import Indices, grid_indices, sobol_indices
 from swarmsweep.sensitivity.responses import RESPONSES, measure
@@ -120,6 +120,11 @@ def sensitivity_report(
             )
             values = [None if value is None or value != value else value for value in values]
             rows.append(dict(zip(_SCHEMA.names, [item.problem, factor.name, *values], strict=True)))
+    if any(item.best is not None for item in found):
+        cautions.append(
+            "A best setting is chosen for its problem alone, and may lose on others. To find one "
+            "for several problems, use `swarmsweep tune`."
+        )
     title = (
         f"Sensitivity of {store.manifest.algorithms[0].label}, "
         f"{plural(store.manifest.expected_runs, 'run')}"
@@ -134,11 +139,9 @@ def sensitivity_report(
 def _headline(finding: Finding) -> str:
     if not (indices := finding.indices):
         return f"On {finding.problem} there are no indices: {finding.obstacle}."
-    noise = "One seed cannot tell the parameters' effects from noise."
-    if indices.noise is not None:
-        noise = f"Seed noise is {indices.noise:.0%} of it."
+    noise = growth.advice(indices)
     order = np.argsort(-indices.total[0])
-    if (indices.noise or 0) > 0.5 and not indices.total[1].max() > 0.1:
+    if (indices.noise or 0) > 0.5 and not (indices.total[1] > 0.1).any():
         return (
             f"On {finding.problem}, no parameter clearly decides the "
             f"variance of the {finding.name}. {noise}"
@@ -159,10 +162,11 @@ def _evidence(finding: Finding) -> list[NamedTable | Plot]:
         return []
 
     def share(values: np.ndarray) -> list[str]:
-        return [
-            f"{values[0]:.3f}",
-            MISSING if np.isnan(values[1]) else f"{values[1]:.3f} to {values[2]:.3f}",
-        ]
+        estimate, low, high = values
+        if np.isnan(low):
+            return [f"{estimate:.3f}", "not measured"]
+        interval = f"{low:.3f} to {high:.3f}"
+        return [f"{estimate:.3f}", "below 0.001" if interval == "0.000 to 0.000" else interval]
 
     problem, names = finding.problem, [factor.name for factor in finding.factors]
     rows = [

@@ -1,9 +1,12 @@
 """What a sensitivity study measures of each run."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
+from swarmsweep.errors import InputError
+from swarmsweep.problems.definition import Definition
 from swarmsweep.render.text_table import number
 from swarmsweep.stats.cells import Cell, error_floor
 
@@ -31,6 +34,14 @@ class Response:
     @property
     def filled(self) -> np.ndarray:
         return np.where(np.isnan(self.y), np.nanmax(self.y), self.y)
+
+
+def check_targets(response: str, problems: Iterable[Definition]) -> None:
+    blind = [problem.id for problem in problems if problem.best_f is None]
+    if response in ("success", "evaluations") and blind:
+        raise InputError(
+            f"{blind[0]} has no best_f, so it has no target. Use the response log-error."
+        )
 
 
 def measure(name: str, cells: list[Cell]) -> Response:

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from swarmsweep.errors import InputError, as_path, match_name
+from swarmsweep.errors import as_path, match_name, whole_number
 from swarmsweep.own.select_algorithms import AlgorithmLike
 from swarmsweep.problems.model import Problem
 from swarmsweep.render.markup import file_name
-from swarmsweep.sensitivity.design import DEFAULT_POINTS, check_factors, design_points
+from swarmsweep.sensitivity.design import DEFAULT_POINTS, design_points, factors_of
 from swarmsweep.sensitivity.findings import (
     BASELINE,
     BEST,
@@ -22,11 +22,12 @@ from swarmsweep.sensitivity.findings import (
     findings,
     sensitivity_report,
 )
-from swarmsweep.sensitivity.responses import RESPONSES
+from swarmsweep.sensitivity.growth import FIRST_SEEDS, more_seeds, seed_budget, unused_seeds
+from swarmsweep.sensitivity.responses import RESPONSES, check_targets
 from swarmsweep.stats.ties import TIE_TOLERANCE
 from swarmsweep.store.base import Store
 from swarmsweep.store.folder import MANIFEST, FolderStore, open_folder
-from swarmsweep.store.manifest import SensitivityPlan
+from swarmsweep.store.manifest import SensitivityPlan, unpack_seeds
 from swarmsweep.sweep import limits
 from swarmsweep.sweep.execute import check_jobs, execute
 from swarmsweep.sweep.study import Method, Study, build_study, check_size, config_name
@@ -45,7 +46,8 @@ def sensitivity(
     design: str = "sobol",
     points: int | None = None,
     response: str = "log-error",
-    seeds: int | Iterable[int] = 8,
+    seeds: int | Iterable[int] | None = None,
+    most_seeds: int | None = None,
     params: Mapping[str, Any] | None = None,
     evaluations: int | None = None,
     trace: int = 0,
@@ -57,10 +59,13 @@ def sensitivity(
 ) -> SensitivityReport:
     """Which of an algorithm's parameters decide its results, and what setting does better.
 
-    vary      for each parameter a range, (low, high) or (low, high, "log"), or a list of values
-    design    "sobol", with points × (parameters + 2) settings, or "grid", with points levels each
-    response  "log-error", "error", "success" or "evaluations"
-    params    fixed values for other parameters
+    vary        for each parameter a range, (low, high) or (low, high, "log"), or a list of values
+    design      "sobol", with points × (parameters + 2) settings, or "grid", with points levels each
+    response    "log-error", "error", "success" or "evaluations"
+    seeds       those to start with at each setting. The default is 8
+    most_seeds  seeds are added until the indices can be told from noise, up to this many. The
+                default is what takes about two minutes on one core, or no more if `seeds` is given
+    params      fixed values for other parameters
 
     Every setting gets the same seeds and evaluations. The rest is as in `sweep`.
     """
@@ -71,14 +76,16 @@ def sensitivity(
         "rtol": rtol,
         "atol": atol,
     }
-    base = build_study(problems, algorithm, seeds, **options)
+    first: Any = FIRST_SEEDS if seeds is None else seeds
+    if seeds is None and most_seeds is not None:
+        first = min(first, whole_number("most_seeds", most_seeds, 1, limits.SEEDS))
+    base = build_study(problems, algorithm, first, **options)
     study = design_study(base, vary, design, points, response)
     folder, jobs = None if out is None else as_path(out), check_jobs(jobs)
-    store = execute(study, folder, jobs, client)
-    found, confirmed = findings(store), {}
-    last = max(span[1] for span in store.manifest.seeds)
-    count = min(_FRESH_PER_SEED * len(base.seeds), _MOST_FRESH)
-    fresh = np.arange(last, last + count) % (limits.LARGEST_SEED + 1)
+    most = seed_budget(study, most_seeds, seeds_were_given=seeds is not None)
+    store, found = _run_until_clear(study, most, folder, jobs, client)
+    used, confirmed = unpack_seeds(store.manifest.seeds), {}
+    fresh = unused_seeds(used, min(_FRESH_PER_SEED * len(used), _MOST_FRESH))
     by_id = {problem.id: problem for problem in base.problems}
     for item in found:
         if item.best is not None and item.problem in by_id:
@@ -89,7 +96,7 @@ def sensitivity(
                 base,
                 problems=(by_id[item.problem],),
                 methods=methods,
-                seeds=np.sort(fresh),
+                seeds=fresh,
                 trace=0,
             )
             confirmed[item.problem] = execute(
@@ -98,23 +105,27 @@ def sensitivity(
     return sensitivity_report(store, found, confirmed, TIE_TOLERANCE)
 
 
+def _run_until_clear(
+    study: Study, most_seeds: int, folder: Path | None, jobs: int | None, client: Any
+) -> tuple[Store, list[Finding]]:
+    store = execute(study, folder, jobs, client)
+    # A folder may list more seeds, which an earlier command had begun to add.
+    seeds: np.ndarray | None = unpack_seeds(store.manifest.seeds)
+    while seeds is not None:
+        if len(seeds) > len(study.seeds):
+            study = dataclasses.replace(study, seeds=seeds)
+            store = execute(study, folder, jobs, client, earlier=store)
+        found = findings(store)
+        seeds = more_seeds(seeds, (finding.indices for finding in found), most_seeds)
+    return store, found
+
+
 def design_study(base: Study, vary: Any, design: Any, points: Any, response: Any) -> Study:
-    if len(base.methods) > 1 or len(base.methods[0].configs) > 1:
-        raise InputError(
-            "A sensitivity study has one algorithm, with one value for each fixed parameter."
-        )
+    factors = factors_of(base, vary, "A sensitivity study")
     method, design = base.methods[0], match_name("design", design, DEFAULT_POINTS)
     response = match_name("response", response, RESPONSES)
-    if response in ("success", "evaluations") and (
-        blind := [p.id for p in base.problems if p.best_f is None]
-    ):
-        raise InputError(
-            f"{blind[0]} has no best_f, so it has no target. Use the response log-error."
-        )
-    factors = check_factors(vary, method.algorithm.parameters)
+    check_targets(response, base.problems)
     (fixed,), names = method.configs.values(), [factor.name for factor in factors]
-    if both := fixed.keys() & set(names):
-        raise InputError(f"{min(both)} is both set and varied. Choose one.")
     has_no_range = design == "grid" and not any(factor.is_range for factor in factors)
     if has_no_range and points not in (None, DEFAULT_POINTS[design]):
         warnings.warn("points has no use in a grid whose values are all listed.", stacklevel=1)

@@ -130,7 +130,20 @@ def _study_differences(stored: Manifest, asked: Manifest) -> Iterator[str]:
         yield from _changed(
             "what is varied", *(plan["vary"] if plan else "nothing" for plan in plans)
         )
+    yield from _tuning_differences(stored, asked)
     yield from _changed("trace", stored.trace, asked.trace)
+
+
+def _tuning_differences(stored: Manifest, asked: Manifest) -> Iterator[str]:
+    """Every race follows from those before it, so a tuning can gain only seeds to confirm it on."""
+    old, new = (dict(manifest.options.tuning or {}) for manifest in (stored, asked))
+    if bool(old) != bool(new):
+        yield "it is a tuning" if old else "it is no tuning"
+    elif old:
+        labels = (manifest.algorithms[0].label for manifest in (stored, asked))
+        yield from _changed("the algorithm", *labels)
+        for key in old:
+            yield from _changed(key, old[key], new[key])
 
 
 def problem_differences(old: ProblemRecord, new: ProblemRecord) -> list[str]:

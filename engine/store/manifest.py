@@ -56,6 +56,17 @@ class SensitivityPlan(TypedDict):
     settings: list[str]
 
 
+class TuningPlan(TypedDict):
+    """The arguments of a tuning. Its study holds the defaults, and at the end the winner too."""
+
+    vary: dict[str, str | list[Value]]
+    tuned_on: list[str]
+    held_out: list[str]
+    runs: int
+    response: str
+    tuning_seed: int
+
+
 @dataclass(frozen=True)
 class Options:
     """What a study may have beyond its runs and its budget. Only those given are stored."""
@@ -64,6 +75,7 @@ class Options:
     atol: float | None = None
     protocol: str | None = None
     sensitivity: SensitivityPlan | None = None
+    tuning: TuningPlan | None = None
 
     def given(self) -> dict[str, Any]:
         return {name: value for name, value in asdict(self).items() if value is not None}

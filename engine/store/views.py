@@ -71,7 +71,7 @@ def selection(store: Store, problems: Collection[str], labels: Collection[str]) 
         store.manifest,
         problems=[problem for problem in store.manifest.problems if problem.id in problems],
         algorithms=[record for record in store.manifest.algorithms if record.label in labels],
-        options=replace(store.manifest.options, sensitivity=None),
+        options=replace(store.manifest.options, sensitivity=None, tuning=None),
     )
     return View(manifest, [store])
 
@@ -146,6 +146,6 @@ def _merged(manifests: list[Manifest]) -> Manifest:
         algorithms=list(algorithms.values()),
         seeds=pack_seeds(np.unique(np.concatenate([unpack_seeds(m.seeds) for m in manifests]))),
         trace=max(traces) if all(traces) else 0,
-        options=replace(manifests[0].options, sensitivity=None),
+        options=replace(manifests[0].options, sensitivity=None, tuning=None),
         environments=environments,
     )

@@ -15,6 +15,7 @@ from swarmsweep.errors import InputError, match_name, whole_number
 from swarmsweep.own.code.shipping import CannotShip
 from swarmsweep.own.routes.route import WrongRoute
 from swarmsweep.store.base import MemoryStore, Store, StoredPart
+from swarmsweep.store.extension import extend
 from swarmsweep.store.manifest import Manifest
 from swarmsweep.store.writer import writing
 from swarmsweep.sweep import limits
@@ -31,8 +32,19 @@ _WORTH_A_POOL = 3.0  # seconds of work; a worker takes about one to start
 
 
 def execute(
-    study: Study, out: Path | None, jobs: int | None, client: Any = None, replace: Any = None
+    study: Study,
+    out: Path | None,
+    jobs: int | None,
+    client: Any = None,
+    replace: Any = None,
+    *,
+    earlier: Store | None = None,
+    seconds_to_come: float = 0,
 ) -> Store:
+    """With no folder, the study extends the `earlier` one in memory, if that is given.
+
+    `seconds_to_come` is the work of studies that will follow, which makes a pool more worthwhile.
+    """
     replaced = labels_to_replace(study, out, replace)
     if out is None:
         fix = "Give an output folder, or a thinner trace."
@@ -45,21 +57,26 @@ def execute(
     if client is not None and jobs is not None:
         warnings.warn("jobs has no use on a cluster, whose own workers are used.", stacklevel=1)
     miscompiled: list[WrongRoute] = []
-    opened: contextlib.AbstractContextManager[Store] = contextlib.nullcontext(MemoryStore(manifest))
-    if out is not None:
+    opened: contextlib.AbstractContextManager[Store]
+    if out is None and earlier is not None:
+        earlier.manifest = extend(earlier.manifest, manifest, "Memory")
+        opened = contextlib.nullcontext(earlier)
+    elif out is None:
+        opened = contextlib.nullcontext(MemoryStore(manifest))
+    else:
         opened = writing(
             out, manifest, lambda stored: miscompiled.extend(recheck(study, stored)), replaced
         )
     with calling(study), opened as store:
-        earlier = set(store.part_names())
+        found_there = set(store.part_names()) if out else set()
         for found in miscompiled:
-            start_again(study, store, found, earlier)
+            start_again(study, store, found, found_there)
         while True:
             try:
-                _run_missing(study, store, jobs, client)
+                _run_missing(study, store, jobs, client, seconds_to_come)
                 return store
             except WrongRoute as wrong:
-                start_again(study, store, wrong, earlier)
+                start_again(study, store, wrong, found_there)
 
 
 def labels_to_replace(study: Study, out: Path | None, given: Any) -> list[str]:
@@ -83,13 +100,15 @@ def compiled_manifest(study: Study) -> Manifest:
     return manifest
 
 
-def _run_missing(study: Study, store: Store, jobs: int | None, client: Any) -> None:
+def _run_missing(
+    study: Study, store: Store, jobs: int | None, client: Any, seconds_to_come: float
+) -> None:
     plan = Plan(study, store)
     if plan.sizes and client is None:  # fills the cache once, for all workers
         for method in study.methods:
             with compiling(method.label):
                 interruptibly(method.algorithm.prepare)
-    parts = _parts(plan, jobs, client)
+    parts = _parts(plan, jobs, client, seconds_to_come)
     with progress_bar(plan.sizes.values()) as advance, contextlib.closing(parts):
         for number, part in parts:
             store.add(part)
@@ -107,7 +126,7 @@ def _cannot_travel(study: Study) -> str | None:
 
 
 def _parts(
-    plan: Plan, jobs: int | None, client: Any
+    plan: Plan, jobs: int | None, client: Any, seconds_to_come: float
 ) -> Generator[tuple[int, StoredPart], None, None]:
     waiting = list(plan.sizes)
     if client is not None:
@@ -116,7 +135,8 @@ def _parts(
     # The plan's times are guesses. Batches that run here correct them, and may call for a pool.
     start, guessed, pace = time.monotonic(), 0.0, 1.0
     while waiting:
-        if jobs is None and len(waiting) > 1 and _worth_a_pool(plan, waiting, pace):
+        seconds_left = seconds_to_come + sum(plan.sizes[number].seconds for number in waiting)
+        if jobs is None and len(waiting) > 1 and pace * seconds_left > _WORTH_A_POOL:
             jobs = joblib.cpu_count()
             if jobs > 1 and (obstacle := _cannot_travel(plan.study)):
                 warnings.warn(f"{obstacle} It runs on one core.", stacklevel=1)
@@ -135,10 +155,6 @@ def _parts(
         yield number, run_here(plan.batch(number))
         guessed += plan.sizes[number].seconds
         pace = (time.monotonic() - start) / guessed
-
-
-def _worth_a_pool(plan: Plan, waiting: list[int], pace: float) -> bool:
-    return pace * sum(plan.sizes[number].seconds for number in waiting) > _WORTH_A_POOL
 
 
 def check_jobs(jobs: Any) -> int | None:

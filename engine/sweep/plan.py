@@ -3,6 +3,7 @@
 The ranges depend on the study alone, not on the number of workers, so its files do not either.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -22,6 +23,8 @@ MOST_BATCHES = 400
 LEAST_SECONDS = 0.25  # of work in a batch, so that its fixed costs do not show
 MOST_TRACE_ROWS = 20_000_000  # in a batch, which a worker holds compressed in memory
 _SECONDS_PER_RUN, _SECONDS_PER_TRACE_ROW = 2e-6, 1e-7
+_SECONDS_TO_STORE_A_RUN = 2e-5  # and to read it back, in a study of many configs
+_SECONDS_OFF_LANES = {"compiled": 2e-7, "python": 1e-5}  # for an evaluation
 
 
 @dataclass(frozen=True)
@@ -192,6 +195,17 @@ class Plan:
 
     def _is_slow(self, problem: Definition) -> bool:
         return self._manifest.problem(problem.id).seconds_per_evaluation > 1e-5
+
+
+def rough_seconds_a_seed(study: Study) -> float:
+    """On one core. It is reckoned and never timed, so a budget that follows from it is fixed."""
+    seconds = 0.0
+    for problem, method in itertools.product(study.problems, study.methods):
+        pace = _SECONDS_OFF_LANES.get(problem.path, problem.seconds_per_evaluation)
+        budgets = (study.budget.of(size, problem) for size in method.populations(problem))
+        for budget in budgets:
+            seconds += (pace + _overhead(problem, method)) * budget + _SECONDS_TO_STORE_A_RUN
+    return seconds
 
 
 def _overhead(problem: Definition, method: Method) -> float:

@@ -141,7 +141,7 @@ def build_study(
     protocol: Any = None,
 ) -> Study:
     """Check everything that a user can say about a sweep."""
-    chosen = _problems(_listed("problem", problems))
+    chosen = read_problems(problems)
     methods = _methods(_listed("algorithm", algorithms), _mapping("params", params))
     rtol, atol = _tolerance("rtol", rtol), _tolerance("atol", atol)
     if protocol is not None:
@@ -227,8 +227,9 @@ def _refuse_repeats(kind: str, items: Iterable[Any], fix: str = "Remove one.") -
         seen.add(item)
 
 
-def _problems(entries: list[Any]) -> tuple[Definition, ...]:
+def read_problems(given: Any) -> tuple[Definition, ...]:
     """Suites and patterns may overlap. Naming one problem twice is taken for a slip."""
+    entries = _listed("problem", given)
     groups = [checked_problems(entry) for entry in entries]
     named = [
         group[0].id for entry, group in zip(entries, groups, strict=True) if not is_group(entry)

@@ -1,4 +1,4 @@
-"""Read a study from TOML, as the arguments of `sweep` or `sensitivity`."""
+"""Read a study from TOML, as the arguments of `sweep`, `sensitivity` or `tune`."""
 
 import re
 import tomllib
@@ -28,6 +28,10 @@ KEYS = (
     "design",
     "points",
     "response",
+    "most_seeds",
+    "held_out",
+    "runs",
+    "tuning_seed",
 )
 _MOST_BYTES = 250_000_000  # enough to list the most seeds that a study can have
 
@@ -43,7 +47,7 @@ def read_study_file(path: Path) -> dict[str, Any]:
         raise
     except ValueError as error:  # a number with thousands of digits
         raise InputError(f"{path} cannot be read: {error}.") from None
-    for key in ("problems", "algorithms"):
+    for key in ("problems", "algorithms", "held_out"):
         if key in study:
             entries = study[key] if isinstance(study[key], list) else [study[key]]
             study[key] = [_beside(path, entry) for entry in entries]

@@ -60,11 +60,20 @@ def relaxed_better(a: Scored, b: Scored, relaxation: float) -> bool:
 
 
 @kernel
-def adapted(first: float, final: float, age: float) -> float:
-    return float(final + (first - final) * exp(-abs(first - final) * age))
+def adapted(settings: Settings, age: float) -> tuple[float, float, float]:
+    """w, c1 and c2. By default c1 and c2 travel equally far, and so share an exponential."""
+    w_way = settings.inertia - settings.final_inertia
+    c1_way, c2_way = settings.c1 - settings.final_c1, settings.c2 - settings.final_c2
+    w_left, c1_left = exp(-abs(w_way) * age), exp(-abs(c1_way) * age)
+    c2_left = c1_left if abs(c2_way) == abs(c1_way) else exp(-abs(c2_way) * age)
+    return (
+        settings.final_inertia + w_way * w_left,
+        settings.final_c1 + c1_way * c1_left,
+        settings.final_c2 + c2_way * c2_left,
+    )
 
 
-@rare
+@kernel
 def move(
     run: Solo,
     rng: np.random.Generator,
@@ -72,16 +81,15 @@ def move(
     x: np.ndarray,
     v: np.ndarray,
     guides: tuple[np.ndarray, np.ndarray],
+    direction: np.ndarray,
 ) -> None:
+    """`direction` is room to work in."""
     (pbest, gbest), lower, upper = guides, run.lower, run.upper
     distance = radius = length = 0.0
     for d in range(len(x)):
         distance += (gbest[d] - pbest[d]) ** 2
     age = run.progress / max(math.sqrt(distance), 1e-16)
-    w = adapted(settings.inertia, settings.final_inertia, age)
-    c1 = adapted(settings.c1, settings.final_c1, age)
-    c2 = adapted(settings.c2, settings.final_c2, age)
-    direction = np.empty(len(x))
+    w, c1, c2 = adapted(settings, age)
     for d in range(len(x)):
         pull = (c1 * (pbest[d] - x[d]) + c2 * (gbest[d] - x[d])) / 3
         v[d], direction[d] = w * v[d] + pull, rng.standard_normal()
@@ -98,7 +106,7 @@ def search(run: Solo, rng: np.random.Generator, settings: Settings) -> None:
     count = settings.particles
     xs = random_points(run, rng, count)
     scores = [run.evaluate(xs[i]) for i in range(count)]
-    vs, pbests = np.zeros_like(xs), xs.copy()
+    vs, pbests, direction = np.zeros_like(xs), xs.copy(), np.empty(xs.shape[1])
     relaxation = scores[by_violation(scores)[count // 2]].violation
     relaxation = relaxation if math.isfinite(relaxation) else 0.0
     while run.running:
@@ -106,7 +114,7 @@ def search(run: Solo, rng: np.random.Generator, settings: Settings) -> None:
         for i in range(count):
             best = i if relaxed_better(scores[i], scores[best], relaxation) else best
         for i in range(count):
-            move(run, rng, settings, xs[i], vs[i], (pbests[i], pbests[best]))
+            move(run, rng, settings, xs[i], vs[i], (pbests[i], pbests[best]), direction)
             score = run.evaluate(xs[i])
             if relaxed_better(score, scores[i], relaxation):
                 scores[i] = score

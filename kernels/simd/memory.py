@@ -5,6 +5,7 @@ Nothing here checks a bound.
 """
 
 import ctypes
+import math
 import operator
 import weakref
 from typing import Any, TypeAlias
@@ -294,7 +295,7 @@ call, call_for_real = _caller(types.int64), _caller(types.float64)
 
 def aligned_rows(*shape: int) -> np.ndarray:
     """Zeroed memory of shape (*shape, LANES) that starts on a cache line."""
-    size = int(np.prod(shape)) * LANES
+    size = int(math.prod(shape)) * LANES
     spare = np.zeros(size + ALIGNMENT // 8)
     start = -spare.ctypes.data % ALIGNMENT // 8
     return spare[start : start + size].reshape(*shape, LANES)

@@ -1,0 +1,163 @@
+"""`swarmsweep sensitivity` and `tune`."""
+
+import sys
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from swarmsweep.cli.options import (
+    Algorithms,
+    Atol,
+    Evaluations,
+    Jobs,
+    Out,
+    Problems,
+    Rtol,
+    Scheduler,
+    Settings,
+    StudyFile,
+    cluster,
+    gather_arguments,
+    parse_assignments,
+    parse_number,
+    parse_settings,
+)
+
+if TYPE_CHECKING:
+    from swarmsweep.render.document import Report
+
+Vary = Annotated[
+    list[str] | None,
+    Option(metavar="NAME=LOW:HIGH", help="Also LOW:HIGH:log, or a list A,B,C. Repeats."),
+]
+
+
+def sensitivity(
+    study: StudyFile = None,
+    problem: Problems = None,
+    algorithm: Algorithms = None,
+    vary: Vary = None,
+    design: Annotated[str | None, Option(metavar="sobol|grid", help="[default: sobol]")] = None,
+    points: Annotated[
+        int | None,
+        Option(metavar="N", help="Sobol rows, a power of two (256); or grid levels (7)."),
+    ] = None,
+    response: Annotated[
+        str | None,
+        Option(metavar="NAME", help="log-error (the default), error, success or evaluations."),
+    ] = None,
+    seeds: Annotated[
+        str | None,
+        Option(metavar="N", help="Seeds at each setting. [default: 8, and more as needed]"),
+    ] = None,
+    most_seeds: Annotated[
+        int | None,
+        Option(metavar="N", help="Add seeds until the indices are clear, up to this many."),
+    ] = None,
+    evaluations: Evaluations = None,
+    settings: Settings = None,
+    rtol: Rtol = None,
+    atol: Atol = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+) -> None:
+    """Find which parameters decide an algorithm's results."""
+    arguments = gather_arguments(
+        study,
+        "sensitivity --problem spring/continuous --algorithm vch-pso --vary c1=0.5:2.5",
+        scheduler,
+        problems=problem,
+        algorithms=algorithm,
+        vary=parse_assignments("--vary", vary or [], "c1=0.5:2.5"),
+        design=design,
+        points=points,
+        response=response,
+        seeds=seeds,
+        most_seeds=most_seeds,
+        evaluations=parse_number(evaluations),
+        params=parse_settings(settings or []),
+        trace=None,
+        rtol=rtol,
+        atol=atol,
+        jobs=jobs,
+        out=out,
+    )
+    from swarmsweep.sensitivity import study as studies
+
+    names = (arguments.pop("problems"), arguments.pop("algorithms"), arguments.pop("vary", None))
+    with cluster(scheduler) as client:
+        made = studies.sensitivity(*names, **arguments, client=client)
+    _show(made, arguments.get("out"))
+
+
+def tune(
+    study: StudyFile = None,
+    problem: Problems = None,
+    algorithm: Algorithms = None,
+    vary: Vary = None,
+    held_out: Annotated[
+        list[str] | None,
+        Option(metavar="ID", help="A problem to test on, or none. Repeats. [default: a third]"),
+    ] = None,
+    runs: Annotated[
+        str | None, Option(metavar="N", help="The most to make. [default: about 30 s on one core]")
+    ] = None,
+    response: Annotated[
+        str | None, Option(metavar="NAME", help="log-error (the default), success or evaluations.")
+    ] = None,
+    seeds: Annotated[
+        str | None, Option(metavar="N", help="Seeds that confirm the winner. [default: up to 256]")
+    ] = None,
+    tuning_seed: Annotated[
+        int | None, Option(metavar="S", help="Another gives an independent tuning. [default: 0]")
+    ] = None,
+    evaluations: Evaluations = None,
+    settings: Settings = None,
+    rtol: Rtol = None,
+    atol: Atol = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+) -> None:
+    """Find one setting of an algorithm for a set of problems.
+
+    The winner meets the defaults on fresh seeds, and on problems that were held out.
+    """
+    arguments = gather_arguments(
+        study,
+        "tune --problem paper --algorithm vch-pso --vary c1=0.5:2.5 --vary c2=0.5:2.5",
+        scheduler,
+        problems=problem,
+        algorithms=algorithm,
+        vary=parse_assignments("--vary", vary or [], "c1=0.5:2.5"),
+        held_out=held_out,
+        runs=parse_number(runs),
+        response=response,
+        seeds=seeds,
+        tuning_seed=tuning_seed,
+        evaluations=parse_number(evaluations),
+        params=parse_settings(settings or []),
+        rtol=rtol,
+        atol=atol,
+        jobs=jobs,
+        out=out,
+    )
+    from swarmsweep.tuning import study as tunings
+
+    names = (arguments.pop("problems"), arguments.pop("algorithms"), arguments.pop("vary", None))
+    with cluster(scheduler) as client:
+        made = tunings.tune(*names, **arguments, client=client)
+    _show(made, arguments.get("out"))
+
+
+def _show(made: "Report", out: str | None) -> None:
+    from swarmsweep.errors import as_path
+
+    print(made, flush=True)
+    if out is None:
+        print(
+            "Nothing is stored: --out DIR keeps the runs, and a page of figures.", file=sys.stderr
+        )
+    else:
+        print(f"Wrote {made.save(as_path(out) / 'report')}", file=sys.stderr)

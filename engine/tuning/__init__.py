@@ -1,0 +1,1 @@
+"""Tuning: one setting of an algorithm for a set of problems."""

@@ -1,11 +1,13 @@
 """`sw.tune` beside Optuna's TPE driving `sw.sweep`: python bench/peers/tuning.py
 
-Both tune vch-pso over the ranges of examples/tune.toml, on one core. Optuna gets the time that
-`sw.tune` took, confirmation and all, and minimises the measure by which both are then judged, on
-problems and seeds that neither has seen. `sw.tune` also runs with a fifth of that time.
+Both tune vch-pso over the ranges of examples/tune.toml, on one core. A suite is cut into five
+folds, and each repeat holds one out. Optuna gets the time that `sw.tune` took, confirmation and
+all, and minimises the very measure by which both are then judged, on seeds that neither has seen.
+`sw.tune` also runs in less than a fifth of that time.
 """
 
 import os
+import sys
 import time
 import tomllib
 from pathlib import Path
@@ -14,13 +16,13 @@ import numpy as np
 
 import swarmsweep as sw
 from swarmsweep.render.text_table import TextTable
-from swarmsweep.tuning.held_out import choose_held_out
+from swarmsweep.tuning.held_out import family
 
 REPEATS = 5
 RUNS = 100_000  # of the longer tuning
 FEWER_RUNS = RUNS // 7  # a small tuning costs more a run
 SEEDS_A_TRIAL = 16  # one full block of lanes, for which Optuna pays no more than for one seed
-JUDGING_SEEDS = range(10**6, 10**6 + 512)
+JUDGING_SEEDS = range(10**6, 10**6 + 256)
 INFEASIBLE = 2  # the logarithm of the error that such a run counts as
 VARY = tomllib.loads((Path(__file__).parents[2] / "examples/tune.toml").read_text())["vary"]
 
@@ -48,7 +50,7 @@ def suggest(trial, name, spec):
     return trial.suggest_float(name, float(low), float(high), log=bool(log))
 
 
-def tpe(problems, seconds, repeat, multivariate):
+def tpe(problems, seconds, repeat):
     import optuna
 
     def objective(trial):
@@ -57,40 +59,50 @@ def tpe(problems, seconds, repeat, multivariate):
 
     seeds = range(repeat * SEEDS_A_TRIAL, (repeat + 1) * SEEDS_A_TRIAL)
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    sampler = optuna.samplers.TPESampler(seed=repeat, multivariate=multivariate)
+    sampler = optuna.samplers.TPESampler(seed=repeat, multivariate=True)
     started, study = time.perf_counter(), optuna.create_study(sampler=sampler)
     study.optimize(objective, timeout=seconds)
     return study.best_params, time.perf_counter() - started
 
 
+def folds(suite):
+    """Versions of one problem stay together."""
+    ids = sw.list_problems(suite)
+    families = list(dict.fromkeys(map(family, ids)))
+    for fold in range(REPEATS):
+        held_out = [id for id in ids if family(id) in families[fold::REPEATS]]
+        yield [id for id in ids if id not in held_out], held_out
+
+
 def compare(suite):
-    held_out = choose_held_out(sw.list_problems(suite))
-    problems = [id for id in sw.list_problems(suite) if id not in held_out]
-    ours(problems, held_out, 1000, 0)  # compiles
-    results = {"defaults": [({}, 0)]}
-    for repeat in range(REPEATS):
-        found = {"sw.tune": ours(problems, held_out, RUNS, repeat)}
-        found["sw.tune, with fewer runs"] = ours(problems, held_out, FEWER_RUNS, repeat)
-        for name, multivariate in (("TPE", False), ("multivariate TPE", True)):
-            found[name] = tpe(problems, found["sw.tune"][1], repeat, multivariate)
-        for name, result in found.items():
-            results.setdefault(name, []).append(result)
-    return [
-        [suite, name, f"{np.mean([seconds for _, seconds in found]):.1f}"]
-        + [summary(group, [params for params, _ in found]) for group in (problems, held_out)]
-        for name, found in results.items()
-    ]
+    """By tuner, a row for each repeat: seconds, and the measure when tuned on and held out."""
+    results = {}
+    for repeat, (problems, held_out) in enumerate(folds(suite)):
+        ours(problems, held_out, 1000, repeat)  # compiles
+        found = {"defaults": ({}, 0), "sw.tune": ours(problems, held_out, RUNS, repeat)}
+        found["sw.tune, short"] = ours(problems, held_out, FEWER_RUNS, repeat)
+        found["TPE"] = tpe(problems, found["sw.tune"][1], repeat)
+        for name, (params, seconds) in found.items():
+            scores = (mean_log_error(ids, params, JUDGING_SEEDS) for ids in (problems, held_out))
+            results.setdefault(name, []).append([seconds, *scores])
+    return {name: np.array(rows) for name, rows in results.items()}
 
 
-def summary(problems, settings):
-    scores = [mean_log_error(problems, params, JUDGING_SEEDS) for params in settings]
-    spread = f" ± {np.std(scores, ddof=1) / len(scores) ** 0.5:.2f}" if len(scores) > 1 else ""
-    return f"{np.mean(scores):.2f}{spread}"
+def against(scores, others):
+    """The mean, and its difference from TPE's with the standard error over the repeats."""
+    gaps = scores - others
+    error = gaps.std(ddof=1) / len(gaps) ** 0.5
+    return f"{scores.mean():.2f}" + (f" ({gaps.mean():+.2f} ± {error:.2f})" if gaps.any() else "")
 
 
 if __name__ == "__main__":
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    header = ["suite", "tuner", "seconds", "problems tuned on", "held out"]
-    rows = [row for suite in ("paper", "cec2006") for row in compare(suite)]
+    rows = []
+    for suite in sys.argv[1:] or ("paper", "cec2006"):
+        results = compare(suite)
+        for name, found in results.items():
+            scores = (against(found[:, column], results["TPE"][:, column]) for column in (1, 2))
+            rows.append([suite, name, f"{found[:, 0].mean():.1f}", *scores])
+    header = ["suite", "tuner", "seconds", "tuned on", "held out"]
     print(TextTable("", header, rows, text_columns=(0, 1)).markdown())

@@ -104,7 +104,7 @@ def tune(
         str | None, Option(metavar="N", help="The most to make. [default: about 30 s on one core]")
     ] = None,
     response: Annotated[
-        str | None, Option(metavar="NAME", help="log-error (the default), success or evaluations.")
+        str | None, Option(metavar="NAME", help="error (the default), success or evaluations.")
     ] = None,
     seeds: Annotated[
         str | None, Option(metavar="N", help="Seeds that confirm the winner. [default: up to 256]")

@@ -40,7 +40,7 @@ def check_targets(response: str, problems: Iterable[Definition]) -> None:
     blind = [problem.id for problem in problems if problem.best_f is None]
     if response in ("success", "evaluations") and blind:
         raise InputError(
-            f"{blind[0]} has no best_f, so it has no target. Use the response log-error."
+            f"{blind[0]} has no best_f, so it has no target. Leave the response at its default."
         )
 
 

@@ -22,7 +22,7 @@ class Confirmation:
 
 def _by_response(cell: Cell, response: str) -> Cell:
     """With the response in the place of the cost, so that runs are ranked by it."""
-    if response == "log-error":
+    if response == "error":
         return cell
     spent = cell.evaluations_to_success
     loss = np.where(spent > 0, 1.0 if response == "success" else spent, 1e18)

@@ -13,7 +13,6 @@ from swarmsweep.render.text_table import MISSING, TextTable, listing, percent, p
 from swarmsweep.report import tables
 from swarmsweep.report.rerun import rerun_section, toml_value
 from swarmsweep.sensitivity.design import Factor, read_factor
-from swarmsweep.sensitivity.responses import RESPONSES
 from swarmsweep.stats.cells import Cell, read_cells
 from swarmsweep.stats.compare import p_text
 from swarmsweep.stats.provenance import add_footnotes
@@ -196,9 +195,8 @@ def _confirmation_table(found: list[Confirmation], plan: TuningPlan) -> NamedTab
     header = ["problem", "role", *paired, "A12", "p", "verdict"]
     notes = [
         "Each measure is of the defaults, and then of the tuned setting. A12 is the chance that a "
-        "tuned run is the better by its "
-        f"{RESPONSES[plan['response']].removeprefix('log10 of the ')}"
-        ", and p is the signed-rank test's, with Holm's correction.",
+        f"tuned run is the better by its {plan['response']}, and p is the signed-rank test's, with "
+        "Holm's correction."
     ]
     text_table = TextTable("On fresh seeds", header, rows, notes, (0, 1, len(header) - 1))
     return NamedTable("confirmation", text_table, printed=True)

@@ -8,7 +8,7 @@ from swarmsweep.problems.catalogue import SUITES
 _ONE_IN = 3
 
 
-def _family(id: str) -> str:
+def family(id: str) -> str:
     """Versions of one problem are too alike to test each other. A suite's members are not."""
     before = id.rpartition("/")[0]
     return before if before and before not in SUITES else id
@@ -16,14 +16,14 @@ def _family(id: str) -> str:
 
 def choose_held_out(ids: Sequence[str]) -> list[str]:
     """About a third, in whole families unless there are fewer than three of those."""
-    sizes = Counter(map(_family, ids))
+    sizes = Counter(map(family, ids))
     if len(sizes) < _ONE_IN:
         return list(ids[_ONE_IN - 1 :: _ONE_IN])
     families = list(sizes)
     largest_first = sorted(families, key=sizes.__getitem__)[::-1]
     chosen, room = set[str](), len(ids) // _ONE_IN
-    for family in [*families[_ONE_IN - 1 :: _ONE_IN], *largest_first]:
-        if family not in chosen and sizes[family] <= room:
-            chosen.add(family)
-            room -= sizes[family]
-    return [id for id in ids if _family(id) in chosen]
+    for name in [*families[_ONE_IN - 1 :: _ONE_IN], *largest_first]:
+        if name not in chosen and sizes[name] <= room:
+            chosen.add(name)
+            room -= sizes[name]
+    return [id for id in ids if family(id) in chosen]

@@ -1,16 +1,22 @@
-"""One number for each run, on a scale that problems share, so that it can be averaged over them."""
+"""Judge settings by the ranks of their runs on each problem.
+
+Ranks give every problem the same weight, and need neither a known optimum nor a price for being
+infeasible. A mean of log errors would be led by the problems on which more digits are easy to gain.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
+from scipy import stats
 
-from swarmsweep.stats.cells import error_floor
+from swarmsweep.stats.cells import least_scale
+from swarmsweep.stats.ties import tie_groups
 from swarmsweep.store.base import Store
 from swarmsweep.store.manifest import ProblemRecord
 
-RESPONSES = ("log-error", "success", "evaluations")
+RESPONSES = ("error", "success", "evaluations")
+_ROUNDING = 1e-12  # costs that are relatively as near as this tie
 _TIE_BREAK = 0.001
-_NEAR_THE_BEST = 0.1  # of the runs, when no optimum is known
 
 
 class Outcomes(NamedTuple):
@@ -19,7 +25,6 @@ class Outcomes(NamedTuple):
     f: np.ndarray
     violation: np.ndarray
     feasible: np.ndarray
-    evaluations: np.ndarray
     evaluations_to_success: np.ndarray  # 0 for a run without success
 
     @classmethod
@@ -37,31 +42,27 @@ class Outcomes(NamedTuple):
 
 def mean_losses(outcomes: Outcomes, problems: list[ProblemRecord], response: str) -> np.ndarray:
     """For each setting; lower is better. Another measure breaks ties, as when all runs succeed."""
-    errors = np.array([_log_errors(outcomes, at, problem) for at, problem in enumerate(problems)])
-    spent = outcomes.evaluations_to_success
-    budgets = outcomes.evaluations.max(axis=(1, 2), keepdims=True)
-    share_spent = np.where(spent > 0, spent / budgets, 1)
+    by_error = np.array([_error_ranks(outcomes, at, record) for at, record in enumerate(problems)])
+    failed = outcomes.evaluations_to_success == 0
+    spent = np.where(failed, np.inf, outcomes.evaluations_to_success)
+    by_speed = np.array([_shares(of_problem) for of_problem in spent])
     losses = {
-        "log-error": errors + _TIE_BREAK * share_spent,
-        "success": (spent == 0) + _TIE_BREAK * errors,
-        "evaluations": share_spent + _TIE_BREAK * errors,
+        "error": by_error + _TIE_BREAK * by_speed,
+        "success": failed + _TIE_BREAK * by_error,
+        "evaluations": by_speed + _TIE_BREAK * by_error,
     }
     return losses[response].mean(axis=(0, 2))
 
 
-def _log_errors(outcomes: Outcomes, at: int, problem: ProblemRecord) -> np.ndarray:
-    """Of the relative error. A run with none comes after all others, in order of violation."""
-    sign = -1 if problem.maximise else 1
-    costs = sign * outcomes.f[at]
-    has_error = outcomes.feasible[at] & (abs(costs) < 1e150)
-    logs = np.zeros(costs.shape)
-    if has_error.any():
-        found = costs[has_error]
-        best = float(found.min()) if problem.best_f is None else sign * problem.best_f
-        floor = error_floor(best)
-        if problem.best_f is None:  # or the one run that found it would seem exact
-            floor = max(floor, float(np.quantile(found, _NEAR_THE_BEST)) - best)
-        logs[has_error] = np.log10(np.maximum(found - best, floor)) - np.log10(abs(best) or 1)
-    violation = np.nan_to_num(outcomes.violation[at], nan=np.inf)
-    by_violation = 0.1 * np.log10(np.clip(np.where(violation > 0, violation, np.inf), 1e-9, 1e9))
-    return np.where(has_error, logs, logs.max() + 1 + by_violation)
+def _shares(keys: np.ndarray) -> np.ndarray:
+    """Ranks, from 0 to 1."""
+    return stats.rankdata(keys).reshape(keys.shape) / keys.size
+
+
+def _error_ranks(outcomes: Outcomes, at: int, problem: ProblemRecord) -> np.ndarray:
+    """Feasible runs by cost, and then the rest by violation."""
+    feasible, costs = outcomes.feasible[at], outcomes.f[at] * (-1 if problem.maximise else 1)
+    groups = np.empty(costs.shape)
+    groups[feasible] = tie_groups(costs[feasible], _ROUNDING, least_scale(problem))
+    groups[~feasible] = tie_groups(outcomes.violation[at][~feasible], _ROUNDING) + costs.size
+    return _shares(groups)

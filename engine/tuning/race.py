@@ -21,6 +21,7 @@ from swarmsweep.tuning.sampler import Sampler, Setting
 FEWEST_TRIALS = 30
 _HEATS = 2  # of a race
 _FEW = 4
+_FULL_HEAT = _FEW * LANES  # trials that fill their blocks of lanes, in both heats
 _BEST_SHARE = 0.125  # of a round's settings, from which the next are drawn
 _FINAL_SHARE = 0.15  # of the trials
 _FINALISTS = 16
@@ -39,6 +40,9 @@ class Tuner:
         final = max(_HEATS * _FEW, int(_FINAL_SHARE * trials))
         rounds = _rounds(trials - final, parameters)
         a_heat = (trials - final) // rounds // _HEATS
+        if self.sampler.needs_groups and trials - final >= 3 * _HEATS * _FULL_HEAT:
+            a_heat = max(1, round(a_heat / _FULL_HEAT)) * _FULL_HEAT
+            rounds = (trials - final) // a_heat // _HEATS
         winners: list[Setting] = []
         for number in range(1, rounds + 1):
             points = self.sampler.draw(a_heat, number / rounds)

@@ -32,6 +32,7 @@ class Sampler:
         per_lane = {p.name for p in method.algorithm.parameters if p.per_lane}
         in_lanes = not method.algorithm.optimiser.solo
         self._shapes_loops = np.array([in_lanes and f.name not in per_lane for f in factors])
+        self.needs_groups = bool(self._shapes_loops.any())
         self._best = np.empty((0, len(factors)))
         self._weights = np.empty(0)
         self._mean, self._covariance = np.full(len(factors), 0.5), np.eye(len(factors)) / 12
@@ -43,7 +44,7 @@ class Sampler:
         points come in groups that agree on those.
         """
         group = 1
-        while self._shapes_loops.any() and group < LANES and 2 * group * _FEWEST_SHAPES <= count:
+        while self.needs_groups and group < LANES and 2 * group * _FEWEST_SHAPES <= count:
             group *= 2
         groups = count // group
         if len(self._best):

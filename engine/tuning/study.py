@@ -59,7 +59,7 @@ def tune(
     *,
     held_out: Problem | str | Iterable[Problem | str] | None = None,
     runs: int | None = None,
-    response: str = "log-error",
+    response: str = "error",
     seeds: int | str | Iterable[int] | None = None,
     tuning_seed: int = 0,
     params: Mapping[str, Any] | None = None,
@@ -76,7 +76,7 @@ def tune(
     held_out     problems that take no part in the tuning, and test its winner. The default is a
                  third of `problems`; give [] for none
     runs         the most that the tuning may make. The default takes about 30 s on one core
-    response     what to improve: "log-error", "success" or "evaluations"
+    response     what to improve: "error", "success" or "evaluations"
     seeds        those on which the winner meets the defaults. The default is up to 256
     tuning_seed  another one gives an independent tuning
     params       fixed values for other parameters
@@ -89,7 +89,8 @@ def tune(
     factors = sorted(factors_of(study, vary, "A tuning"), key=lambda f: order.index(f.name))
     tuned_on, unseen = _split(study.problems, held_out)
     study = dataclasses.replace(study, problems=(*tuned_on, *unseen))
-    response = match_name("response", response, RESPONSES)
+    # A study file may be shared with `sensitivity`. Errors and their logarithms rank alike.
+    response = match_name("response", "error" if response == "log-error" else response, RESPONSES)
     check_targets(response, study.problems)
     tuning_seed = whole_number("tuning_seed", tuning_seed, 0, 10**6)
     folder, jobs = None if out is None else as_path(out), check_jobs(jobs)

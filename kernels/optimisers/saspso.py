@@ -21,6 +21,7 @@ share of the pbests that are outside it, and below 1e-6 it becomes 0.
 
 import dataclasses
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -73,32 +74,38 @@ def adapted(settings: Settings, age: float) -> tuple[float, float, float]:
     )
 
 
+class Swarm(NamedTuple):
+    """The tables have a row for each particle. A view of a row would cost a reference count."""
+
+    x: np.ndarray
+    v: np.ndarray
+    pbest: np.ndarray
+    direction: np.ndarray  # room to work in
+
+
 @kernel
 def move(
-    run: Solo,
-    rng: np.random.Generator,
-    settings: Settings,
-    x: np.ndarray,
-    v: np.ndarray,
-    guides: tuple[np.ndarray, np.ndarray],
-    direction: np.ndarray,
+    run: Solo, rng: np.random.Generator, settings: Settings, swarm: Swarm, i: int, best: int
 ) -> None:
-    """`direction` is room to work in."""
-    (pbest, gbest), lower, upper = guides, run.lower, run.upper
+    x, v, pbest, direction = swarm
+    lower, upper = run.lower, run.upper
     distance = radius = length = 0.0
-    for d in range(len(x)):
-        distance += (gbest[d] - pbest[d]) ** 2
+    for d in range(len(direction)):
+        distance += (pbest[best, d] - pbest[i, d]) ** 2
     age = run.progress / max(math.sqrt(distance), 1e-16)
     w, c1, c2 = adapted(settings, age)
-    for d in range(len(x)):
-        pull = (c1 * (pbest[d] - x[d]) + c2 * (gbest[d] - x[d])) / 3
-        v[d], direction[d] = w * v[d] + pull, rng.standard_normal()
-        radius += pull**2
+    for d in range(len(direction)):
+        direction[d] = rng.standard_normal()
         length += direction[d] ** 2
-    reach = math.sqrt(rng.random() * radius / length)
-    for d in range(len(x)):
-        v[d] += reach * direction[d]
-        x[d] = min(max(x[d] + v[d], lower[d]), upper[d])
+    share = rng.random()
+    for d in range(len(direction)):
+        pull = (c1 * (pbest[i, d] - x[i, d]) + c2 * (pbest[best, d] - x[i, d])) / 3
+        v[i, d] = w * v[i, d] + pull
+        radius += pull**2
+    reach = math.sqrt(share * radius / length)
+    for d in range(len(direction)):
+        v[i, d] += reach * direction[d]
+        x[i, d] = min(max(x[i, d] + v[i, d], lower[d]), upper[d])
 
 
 @rare
@@ -106,7 +113,7 @@ def search(run: Solo, rng: np.random.Generator, settings: Settings) -> None:
     count = settings.particles
     xs = random_points(run, rng, count)
     scores = [run.evaluate(xs[i]) for i in range(count)]
-    vs, pbests, direction = np.zeros_like(xs), xs.copy(), np.empty(xs.shape[1])
+    swarm = Swarm(xs, np.zeros_like(xs), xs.copy(), np.empty(xs.shape[1]))
     relaxation = scores[by_violation(scores)[count // 2]].violation
     relaxation = relaxation if math.isfinite(relaxation) else 0.0
     while run.running:
@@ -114,11 +121,11 @@ def search(run: Solo, rng: np.random.Generator, settings: Settings) -> None:
         for i in range(count):
             best = i if relaxed_better(scores[i], scores[best], relaxation) else best
         for i in range(count):
-            move(run, rng, settings, xs[i], vs[i], (pbests[i], pbests[best]), direction)
+            move(run, rng, settings, swarm, i, best)
             score = run.evaluate(xs[i])
             if relaxed_better(score, scores[i], relaxation):
                 scores[i] = score
-                assign(pbests[i], xs[i])
+                assign(swarm.pbest[i], xs[i])
             outside += scores[i].violation > relaxation
         relaxation *= outside / count
         relaxation = relaxation if relaxation >= _LEAST_RELAXATION else 0.0

@@ -38,6 +38,7 @@ peers: $(VENV)/.peers
 	$(BIN)/python bench/peers/compare.py docs/figures/peers.svg
 	$(BIN)/python bench/peers/formulas.py
 	$(BIN)/python bench/peers/lshade.py
+	$(BIN)/python bench/peers/tuning.py
 
 speed-check: $(VENV)/.base
 	$(BIN)/python bench/against_revision.py $(REV) --seconds 240

@@ -17,9 +17,11 @@ from swarmsweep.kernels.scores import Score
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 # The manual's largest studies are run with the same flags, on less.
 SMALLER = {
-    "--seeds 64 --points 512": "--seeds 2 --points 4",
+    "sensitivity.toml": "sensitivity.toml --seeds 2 --most-seeds 2 --points 4 --problem himmelblau/v1",
+    "tune.toml": "tune.toml --runs 600 --evaluations 500",
+    "regression.toml examples/regression.toml": "rules.toml examples/rules.toml --seconds 0.1",
     "--competitors": "--competitors --runs 1",
-    "regression.toml": "regression.toml --seeds 16",
+    "regression.toml --out": "regression.toml --seeds 16 --out",
     "--protocol cec2020": "--protocol cec2020 --problem cec2020/rc08 --seeds 2",
     "--protocol cec2006": "--protocol cec2006 --problem cec2006/g24 --seeds 2",
 }

@@ -85,6 +85,7 @@ def test_a_baseline_passes_todays_runs_of_the_same_code(folder):
     assert sw.check("baseline.json", sweep(3), {"speed": float("inf")}).passed
 
 
+NEW_DEFAULTS = {("sensitivity", "seeds"): "None"}  # it starts with the same 8, and may add more
 OPAQUE = ("Algorithm", "Optimiser", "Rule")  # they are only passed back to the package
 
 
@@ -128,5 +129,6 @@ def test_a_released_call_still_means_what_it_did(name, released):
     now = {each[0]: each for each in public_surface()[name]}
     assert positional(now.values())[: len(positional(released))] == positional(released)
     for argument, kind, default in released:
+        default = NEW_DEFAULTS.get((name, argument), default)
         assert now.pop(argument)[1:] == [kind, default] or default is None
     assert all(default is not None or "VAR" in kind for _, kind, default in now.values())

@@ -19,7 +19,7 @@ from swarmsweep.render.text_table import wrap
 from swarmsweep.sweep.progress import counted
 
 FORMATS = ("tex", "md", "csv", "pdf", "svg", "png")
-_PLOTS_A_WORKER = 15
+_FILES_A_WORKER = 15
 _LATEX = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}
 \usepackage{booktabs,graphicx}
@@ -128,7 +128,8 @@ def _drawn(
     plots: list[Plot], endings: Callable[[Plot], set[str]], description: str
 ) -> Iterator[tuple[Plot, dict[str, bytes]]]:
     plots = [plot for plot in plots if endings(plot)]
-    workers = min(joblib.cpu_count(), max(1, len(plots) // _PLOTS_A_WORKER))
+    count = sum(len(endings(plot)) for plot in plots)
+    workers = min(joblib.cpu_count(), max(1, count // _FILES_A_WORKER))
     pool = joblib.Parallel(workers, return_as="generator")
     files = pool(joblib.delayed(_files)(plot, endings(plot)) for plot in plots)
     return zip(plots, counted(files, len(plots), description), strict=True)

@@ -37,12 +37,8 @@ class Tuner:
     response: str
 
     def winner(self, trials: int, parameters: int) -> Setting:
-        final = max(_HEATS * _FEW, int(_FINAL_SHARE * trials))
-        rounds = _rounds(trials - final, parameters)
-        a_heat = (trials - final) // rounds // _HEATS
-        if self.sampler.needs_groups and trials - final >= 3 * _HEATS * _FULL_HEAT:
-            a_heat = max(1, round(a_heat / _FULL_HEAT)) * _FULL_HEAT
-            rounds = (trials - final) // a_heat // _HEATS
+        rounds, a_heat = schedule(trials, parameters, self.sampler.needs_groups)
+        final = trials - rounds * _HEATS * a_heat
         winners: list[Setting] = []
         for number in range(1, rounds + 1):
             points = self.sampler.draw(a_heat, number / rounds)
@@ -80,6 +76,15 @@ class Tuner:
         return Outcomes.of(store), store.manifest.problems
 
 
-def _rounds(trials: int, parameters: int) -> int:
-    """More trials buy both more rounds and larger ones."""
-    return max(1, round(0.45 * math.log2(trials) + math.log2(parameters)) if trials > 200 else 2)
+def schedule(trials: int, parameters: int, needs_groups: bool) -> tuple[int, int]:
+    """The number of rounds, and the trials in each of their heats. The final gets the rest.
+
+    More trials buy both more rounds and larger ones.
+    """
+    in_rounds = trials - max(_HEATS * _FEW, int(_FINAL_SHARE * trials))
+    rounds = round(0.45 * math.log2(in_rounds) + math.log2(parameters)) if in_rounds > 200 else 2
+    a_heat = in_rounds // rounds // _HEATS
+    if needs_groups and in_rounds >= 3 * _HEATS * _FULL_HEAT:
+        a_heat = max(1, round(a_heat / _FULL_HEAT)) * _FULL_HEAT
+        rounds = in_rounds // a_heat // _HEATS
+    return rounds, a_heat

@@ -113,17 +113,28 @@ def timings(costs, cpu="one"):
     return edit
 
 
-def test_speed_is_judged_on_one_cpu_model_only(stored, tmp_path):
+def test_stored_speed_fails_only_beyond_the_noise_between_processes(stored, tmp_path):
     usual = np.linspace(1, 1.1, 8)
     before = edited(stored, tmp_path, timings(usual), "before.json")
 
-    def outcome(*args):
-        return sw.check(before, edited(stored, tmp_path, timings(*args)))
+    def outcome(*args, margins=None):
+        return sw.check(before, edited(stored, tmp_path, timings(*args)), margins)
 
-    assert regressions(outcome(1.5 * usual)) == {"speed"}
-    assert outcome(1.2 * usual).passed and outcome([*usual[:6], 9, 9]).passed
-    assert "Speed cannot be compared across CPU models" in str(outcome(1.5 * usual, "other"))
-    assert "Too few runs to judge the speed" in str(outcome([2, 2]))
+    def verdict(*args, **options):
+        return json.loads(outcome(*args, **options).json())["measures"][-1]["verdict"]
+
+    assert regressions(outcome(2 * usual)) == {"speed"}
+    assert [verdict(times * usual) for times in (0.5, 1, 1.35)] == ["ok", *["inconclusive"] * 2]
+    assert verdict(2 * usual, margins={"speed": 1.5}) == "inconclusive"
+    assert outcome([*usual[:6], 9, 9]).passed and outcome(1.35 * usual).passed
+    for arguments, words in (
+        ((1.35 * usual,), "It looks slower for vch-pso"),
+        ((2 * usual, "other"), "Speed cannot be compared across CPU models"),
+        (([2, 2],), "Too few runs to judge the speed"),
+    ):
+        text = " ".join(str(outcome(*arguments)).split())
+        assert words in text and "swarmsweep check OLD/study.toml NEW/study.toml" in text
+    assert "inconclusive" not in str(outcome(1.35 * usual, margins=UNTIMED))
 
 
 def test_a_really_slower_kernel_fails():

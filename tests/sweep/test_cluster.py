@@ -76,6 +76,14 @@ def test_work_in_flight_is_bounded_and_errors_come_home(cluster, monkeypatch):
         sw.sweep(sw.problem([(0, 1)])(lambda x: x[3]), "sf-pso", 4, client=client)
 
 
+def test_a_tuning_finds_the_same_winner_as_here(cluster):
+    arguments = "spring/continuous", "vch-pso", {"c1": (0.2, 3), "particles": (10, 60)}
+    options = {"runs": 300, "evaluations": 300}
+    remote = sw.tune(*arguments, **options, client=cluster[0])
+    assert str(remote) == str(sw.tune(*arguments, **options))
+    assert cluster[0].run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) >= 6
+
+
 def test_a_machine_without_swarmsweep_is_named(cluster):
     def hide():
         sys.installed = {"swarmsweep": sys.modules.get("swarmsweep")}

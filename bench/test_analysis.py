@@ -56,7 +56,7 @@ def test_sensitivity(race, figure, timed):
     points = 256 if timed else 4
     runs = points * 6 * 8  # the confirmation's runs are not credited
     ours, plain = race(
-        lambda: sw.sensitivity(PROBLEM, "vch-pso", vary, points=points, jobs=1),
+        lambda: sw.sensitivity(PROBLEM, "vch-pso", vary, points=points, seeds=8, jobs=1),
         lambda: sw.sweep(PROBLEM, "vch-pso", runs, trace=0, jobs=1),
         rounds=2,
     )

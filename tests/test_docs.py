@@ -17,7 +17,7 @@ from swarmsweep.kernels.scores import Score
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 # The manual's largest studies are run with the same flags, on less.
 SMALLER = {
-    "sensitivity.toml": "sensitivity.toml --seeds 2 --most-seeds 2 --points 4 --problem himmelblau/v1",
+    "sensitivity.toml": "sensitivity.toml --seeds 2 --most-seeds 2 --points 4 --evaluations 500",
     "tune.toml": "tune.toml --runs 600 --evaluations 500",
     "regression.toml examples/regression.toml": "rules.toml examples/rules.toml --seconds 0.1",
     "--competitors": "--competitors --runs 1",

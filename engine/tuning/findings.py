@@ -191,7 +191,7 @@ def _confirmation_table(found: list[Confirmation], plan: TuningPlan) -> NamedTab
         ]
         for item in found
     ]
-    paired = [title for name in measures for title in (name, "tuned")]
+    paired = [title for name in measures for title in (name, f"tuned {name.split()[-1]}")]
     header = ["problem", "role", *paired, "A12", "p", "verdict"]
     notes = [
         "Each measure is of the defaults, and then of the tuned setting. A12 is the chance that a "

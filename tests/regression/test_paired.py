@@ -74,7 +74,10 @@ def test_the_interval_is_scipys(count):
     sample = np.random.default_rng(count).normal(0.1, 0.05, count)
     found = ratio_of(list(sample), cases=8)
     assert math.log(found.estimate) == pytest.approx(stats.trim_mean(sample, 0.1))
-    ends = stats.mstats.trimmed_mean_ci(sample, (count // 10 / count,) * 2)
+    if count < 10:  # nothing is trimmed
+        ends = stats.ttest_1samp(sample, 0).confidence_interval()
+    else:
+        ends = stats.mstats.trimmed_mean_ci(sample, (count // 10 / count,) * 2)
     assert np.log([found.low, found.high]) == pytest.approx(ends, rel=1e-6)
     assert found.least < found.low
 

@@ -80,6 +80,11 @@ def _algorithm(record: AlgorithmRecord, varied: dict[str, Any]) -> list[str]:
     )
 
 
+def _named_algorithms(manifest: Manifest) -> list[AlgorithmRecord]:
+    """A tuning's second algorithm is its result."""
+    return manifest.algorithms[:1] if manifest.options.tuning else manifest.algorithms
+
+
 def study_file(manifest: Manifest) -> str:
     tuning = manifest.options.tuning
     design: dict[str, Any] = dict(manifest.options.sensitivity or tuning or {})
@@ -103,7 +108,7 @@ def study_file(manifest: Manifest) -> str:
     lines.append(f"seeds = {_seeds(manifest.seeds)}")
     lines += [
         line
-        for algorithm in (manifest.algorithms[:1] if tuning else manifest.algorithms)
+        for algorithm in _named_algorithms(manifest)
         for line in _algorithm(algorithm, design.get("vary", {}))
     ]
     return "\n".join(lines) + "\n"
@@ -115,7 +120,7 @@ def rerun_section(manifest: Manifest) -> Section:
     ]
     defaults = [
         [a.label, str(a.revision), ", ".join(f"{k}={v}" for k, v in a.defaults.items())]
-        for a in manifest.algorithms
+        for a in _named_algorithms(manifest)
     ]
     machines = [
         f"Run with {', '.join(' '.join(item) for item in env['software'].items())}, on "

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from swarmsweep.render.text_table import MISSING, TextTable, number, percent
+from swarmsweep.render.text_table import MISSING, TextTable, listing, number, percent
 from swarmsweep.stats.across import Overall
 from swarmsweep.stats.cells import Cell, error_floor, least_scale
 from swarmsweep.stats.compare import p_text
@@ -14,6 +14,7 @@ from swarmsweep.stats.summary import (
     success_notes,
     summarise,
 )
+from swarmsweep.store.manifest import ProblemRecord
 
 A12 = (
     "A12 is the chance that a run of the first beats a run of the second; 0.5 is no effect. Runs "
@@ -49,6 +50,19 @@ def median_text(cell: Cell) -> str:
     best = cell.problem.best_f
     is_none = abs(error) < min(error_floor(best), cell.tie_tolerance * (abs(best) or 1))
     return "0" if is_none or not error else number(error, 3)
+
+
+def median_heading(problems: list[ProblemRecord]) -> tuple[str, list[str]]:
+    """For a column of `median_text`, with the notes that it needs."""
+    blind = [problem for problem in problems if problem.best_f is None]
+    if not blind:
+        return "median error", []
+    note = (
+        f"No optimum is known for {listing([p.id for p in blind])}, so the value itself is given."
+    )
+    if maximised := [problem.id for problem in blind if problem.maximise]:
+        note += f" For {listing(maximised)}, higher is better."
+    return "median value" if len(blind) == len(problems) else "median error or value", [note]
 
 
 def _median_or_violation(cell: Cell) -> str:

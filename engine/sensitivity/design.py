@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -42,6 +43,13 @@ class Factor:
             else list(self.values)
         )
 
+    @property
+    def text(self) -> str:
+        return self.spec if self.is_range else " or ".join(map(str, self.values))
+
+    def includes(self, value: Any) -> bool:
+        return self.values[0] <= value <= self.values[1] if self.is_range else value in self.values
+
     def at(self, shares: np.ndarray) -> list[Value]:
         """Uniform numbers as values. Each whole number gets its fair share."""
         if not self.is_range:
@@ -77,6 +85,8 @@ def read_factor(name: str, spec: Any) -> Factor:
             return Factor(name, spec[:2], True, "log" in flags)
     elif isinstance(spec, list | range | np.ndarray) and len(spec) <= limits.CONFIGS:
         return Factor(name, tuple(spec), False)
+    if isinstance(spec, tuple) and not any(map(is_number, spec)):
+        raise InputError(f"Cannot read {spec!r} as a range of {name}. Give values as a list.")
     raise InputError(f"Cannot read how to vary {name}: {spec!r}. Give {_FORMS}.")
 
 
@@ -103,6 +113,8 @@ def _check_factors(vary: Any, parameters: tuple[Parameter, ...]) -> list[Factor]
             raise InputError(f"{name} is a real number. For whole values, list them: 1,2,3.")
         if factor.is_range and isinstance(known[name].default, bool | str):
             raise InputError(f"{name} is not a number, so list its values: A,B.")
+        if len(factor.values) == 1 and re.fullmatch(r"[\d.]+(-|\.\.)[\d.]+", str(factor.values[0])):
+            raise InputError(f"{name} must be a number, not {spec!r}. Write a range as LOW:HIGH.")
         values = tuple(map(known[name].check, factor.values))
         if len(set(values)) < max(len(values), 2):
             raise InputError(

@@ -123,7 +123,7 @@ def sensitivity_report(
     if any(item.best is not None for item in found):
         cautions.append(
             "A best setting is chosen for its problem alone, and may lose on others. To find one "
-            "for several problems, use `swarmsweep tune`."
+            "for several problems, use swarmsweep tune."
         )
     title = (
         f"Sensitivity of {store.manifest.algorithms[0].label}, "
@@ -150,11 +150,14 @@ def _headline(finding: Finding) -> str:
     # A parameter within the leader's interval cannot be ranked below it.
     level = [i for i in order[1:] if indices.total[0, i] >= indices.total[1, order[0]]]
     leaders = listing([finding.factors[i].name for i in (order[0], *level)])
-    return (
-        f"On {finding.problem}, {leaders} {'matter' if level else 'matters'} "
-        f"most to the {finding.name}. "
-        f"Total shares of its variance: {listing(shares)}. {noise}"
-    )
+    lead = f"{leaders} {'matter' if level else 'matters'} most to the {finding.name}"
+    if level and len(level) + 1 == len(order):
+        lead = f"the study cannot tell which parameter matters most to the {finding.name}"
+    elif level:
+        lead += ", in an order that is not settled"
+    if level and finding.plan["design"] == "sobol" and indices.is_clear:
+        noise += f" To narrow the intervals by half, add --points {4 * finding.plan['points']}."
+    return f"On {finding.problem}, {lead}. Total shares of its variance: {listing(shares)}. {noise}"
 
 
 def _evidence(finding: Finding) -> list[NamedTable | Plot]:
@@ -170,10 +173,12 @@ def _evidence(finding: Finding) -> list[NamedTable | Plot]:
 
     problem, names = finding.problem, [factor.name for factor in finding.factors]
     rows = [
-        [f.name, str(f.spec), *share(indices.first[:, i]), *share(indices.total[:, i])]
+        [f.name, f.text, *share(indices.first[:, i]), *share(indices.total[:, i])]
         for i, f in enumerate(finding.factors)
     ]
     notes = ["First order is a parameter's own share of the variance. Total adds its interactions."]
+    if (indices.first[0].round(3) > indices.total[0].round(3)).any():
+        notes[0] += " The two are estimated apart, so by chance the first can come out higher."
     if indices.noise is not None:
         notes.append(
             f"Seed noise is {percent(indices.noise)} of the variance between settings' means, and "
@@ -241,17 +246,19 @@ def _best(
         ]
         for cell, seen, mean in zip(cells, in_study, fresh, strict=True)
     ]
+    heading, heading_notes = tables.median_heading([best.problem])
     header = [
         "setting",
         "mean in the study",
         "mean on fresh seeds",
-        "median error",
+        heading,
         "feasible",
         "success",
     ]
     notes = [
         f"Means are of the {finding.name}. The baseline leaves the "
         "varied parameters at their defaults.",
+        *heading_notes,
         tables.tie_note([best]),
     ]
     text_table = TextTable(f"{finding.problem}: confirmation", header, rows, notes)

@@ -32,16 +32,18 @@ def extend(
     problems = {problem.id: problem for problem in stored.problems}
     algorithms = {algorithm.label: algorithm for algorithm in stored.algorithms}
     differences = list(_study_differences(stored, asked))
+    study_differs = bool(differences) and not _is_sweep(asked)  # which explains its configs
     for problem in asked.problems:
         old = problems.get(problem.id, problem)
         differences += (f"problem {old.id}: {text}" for text in problem_differences(old, problem))
         problems[problem.id] = replace(problem, seconds_per_evaluation=old.seconds_per_evaluation)
-    only_algorithms_differ, edited = not differences, []
+    can_replace, edited = not differences and _is_sweep(asked), []
     for algorithm in asked.algorithms:
         before = algorithms.get(algorithm.label, algorithm)
         before = algorithm if algorithm.label in replaced else before
-        _refuse_other_revision(before, algorithm, where)
-        if found := list(_algorithm_differences(before, algorithm)):
+        _refuse_other_revision(before, algorithm, where, _is_sweep(asked))
+        compare = definition_differences if study_differs else _algorithm_differences
+        if found := list(compare(before, algorithm)):
             differences += (f"{before.label}: {text}" for text in found)
             edited.append(before.label)
         configs = {**before.configs, **algorithm.configs}
@@ -51,7 +53,7 @@ def extend(
         differences += _changed("the success tolerance", *map(_tolerance_text, (stored, asked)))
     if differences or options is None:
         listed = "".join(f"\n  {text}" for text in differences[:_MOST_SHOWN])
-        advice = f" {_replacing(edited)}" if edited and only_algorithms_differ else ""
+        advice = f" {_replacing(edited)}" if edited and can_replace else ""
         raise InputError(
             f"{where} holds another study:{listed}\nRestore the settings to resume it, or use a "
             f"new folder.{advice}{_python_note(stored, asked)}"
@@ -71,6 +73,11 @@ def extend(
     )
 
 
+def _is_sweep(manifest: Manifest) -> bool:
+    """The others have one algorithm, and take no `replace`."""
+    return not (manifest.options.sensitivity or manifest.options.tuning)
+
+
 def _replacing(labels: list[str]) -> str:
     flags = " ".join(f"--replace {shlex.quote(label)}" for label in labels)
     argument = labels[0] if len(labels) == 1 else labels
@@ -80,13 +87,18 @@ def _replacing(labels: list[str]) -> str:
     )
 
 
-def _refuse_other_revision(old: AlgorithmRecord, new: AlgorithmRecord, where: str) -> None:
+def _refuse_other_revision(
+    old: AlgorithmRecord, new: AlgorithmRecord, where: str, is_sweep: bool
+) -> None:
     if old.name == new.name and old.revision != new.revision:
+        other_ways = (
+            ", or keep both by giving the new runs another label in a study file. "
+            f"{_replacing([old.label])}"
+        )
         raise InputError(
             f"{where} holds runs of {old.label} at revision {old.revision}, and this swarmsweep "
-            f"has revision {new.revision} of {new.name}, whose results differ. Use a new folder, "
-            "or keep both by giving the new runs another label in a study file. "
-            f"{_replacing([old.label])}"
+            f"has revision {new.revision} of {new.name}, whose results differ. Use a new folder"
+            f"{other_ways if is_sweep else '.'}"
         )
 
 
@@ -130,15 +142,19 @@ def _study_differences(stored: Manifest, asked: Manifest) -> Iterator[str]:
         yield from _changed(
             "what is varied", *(plan["vary"] if plan else "nothing" for plan in plans)
         )
+    if plans[0] and plans[1] and not {*plans[0]["settings"]} <= {*plans[1]["settings"]}:
+        for key in ("design", "points"):
+            yield from _changed(key, plans[0][key], plans[1][key])
     yield from _tuning_differences(stored, asked)
-    yield from _changed("trace", stored.trace, asked.trace)
+    if bool(stored.options.tuning) == bool(asked.options.tuning):
+        yield from _changed("trace", stored.trace, asked.trace)
 
 
 def _tuning_differences(stored: Manifest, asked: Manifest) -> Iterator[str]:
     """Every race follows from those before it, so a tuning can gain only seeds to confirm it on."""
     old, new = (dict(manifest.options.tuning or {}) for manifest in (stored, asked))
     if bool(old) != bool(new):
-        yield "it is a tuning" if old else "it is no tuning"
+        yield "it is a tuning" if old else "it is not a tuning"
     elif old:
         labels = (manifest.algorithms[0].label for manifest in (stored, asked))
         yield from _changed("the algorithm", *labels)

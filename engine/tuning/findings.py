@@ -9,29 +9,28 @@ import numpy as np
 from swarmsweep.errors import InputError
 from swarmsweep.render.contents import Listing, NamedTable, Plot, Section
 from swarmsweep.render.document import Report
-from swarmsweep.render.text_table import MISSING, TextTable, listing, percent, plural
+from swarmsweep.render.text_table import MISSING, TextTable, percent, plural
 from swarmsweep.report import tables
 from swarmsweep.report.rerun import rerun_section, toml_value
-from swarmsweep.sensitivity.design import Factor, read_factor
+from swarmsweep.sensitivity.design import read_factor
 from swarmsweep.stats.cells import Cell, read_cells
 from swarmsweep.stats.compare import p_text
 from swarmsweep.stats.provenance import add_footnotes
 from swarmsweep.stats.summary import incomplete_notes
 from swarmsweep.store.base import Store
-from swarmsweep.store.manifest import AlgorithmRecord, TuningPlan
-from swarmsweep.tuning.confirmation import BETTER, LEVEL, WORSE, Confirmation, confirm
+from swarmsweep.store.manifest import TuningPlan
+from swarmsweep.tuning.advice import Conclusion
+from swarmsweep.tuning.confirmation import Confirmation, confirm
 from swarmsweep.tuning.figures import chances_figure
 from swarmsweep.tuning.sampler import Setting
-
-_AT_AN_END = 0.02  # of a range
 
 
 class TuningReport(Report):
     """A Report that also has its result.
 
     best          the winning setting, as a dict to give as `params`. It includes the fixed values
-    carries_over  whether it beats the defaults on more held-out problems than it loses on; None if
-                  none was held out
+    carries_over  whether it beats the defaults on more problems than it loses on, both among those
+                  tuned on and among those held out; None if none was held out
     """
 
     best: dict[str, Any]
@@ -52,22 +51,14 @@ def tuning_report(store: Store, last_round: list[Setting], tie_tolerance: float)
     (best,) = tuned.configs.values()
     factors = [read_factor(name, spec) for name, spec in plan["vary"].items()]
     found = confirm(cells, plan["response"], tie_tolerance)
-    unseen = [item for item in found if item.tuned.problem.id in plan["held_out"]]
-    seen = [item for item in found if item.tuned.problem.id in plan["tuned_on"]]
-    setting = ", ".join(f"{factor.name}={best[factor.name]}" for factor in factors)
-    answer = [
-        f"The best setting found for {usual.label} is {setting}.",
-        f"On {len(cells[0]):,} fresh seeds, against the defaults, it is "
-        f"{_tally(seen, 'that it was tuned on')}.",
-        _carrying_over(unseen),
-    ]
+    conclusion = Conclusion(plan, factors, usual, best, last_round, found)
     ids, chances = [item.tuned.problem.id for item in found], [item.a12 for item in found]
     draw = functools.partial(chances_figure, ids, chances, plan["held_out"])
     sections = [
         Section(
             "The setting",
             [
-                _setting_table(factors, usual, best, last_round),
+                _setting_table(conclusion),
                 Listing("setting.txt", _ready_to_paste(best)),
             ],
         ),
@@ -81,92 +72,30 @@ def tuning_report(store: Store, last_round: list[Setting], tie_tolerance: float)
     ]
     add_footnotes(sections, manifest)
     title = f"Tuning of {usual.label}, within {plural(plan['runs'], 'run')}"
-    cautions = _cautions(found, factors, best, plan)
-    report = TuningReport(title, answer, cautions, [*sections, rerun_section(manifest)])
-    report.best = dict(best)
-    report.carries_over = _count(unseen, BETTER) > _count(unseen, WORSE) if unseen else None
+    sections.append(rerun_section(manifest))
+    report = TuningReport(title, conclusion.answer(), conclusion.cautions(), sections)
+    report.best, report.carries_over = dict(best), conclusion.carries_over
     return report
 
 
-def _count(found: list[Confirmation], verdict: str) -> int:
-    return sum(item.verdict == verdict for item in found)
-
-
-def _tally(found: list[Confirmation], which: str) -> str:
-    if len(found) == 1:
-        return f"{found[0].verdict} on {found[0].tuned.problem.id}, the problem {which}"
-    verdicts = [verdict for verdict in (BETTER, LEVEL, WORSE) if _count(found, verdict)]
-    counts = listing([f"{verdict} on {_count(found, verdict)}" for verdict in verdicts])
-    return f"{counts} of the {len(found)} problems {which}"
-
-
-def _carrying_over(unseen: list[Confirmation]) -> str:
-    if not unseen:
-        return (
-            "Whether it carries over to other problems is unknown, since none was held out. Name "
-            "some with --held-out."
-        )
-    wins, losses = _count(unseen, BETTER), _count(unseen, WORSE)
-    verdict = "It does not carry over"
-    if wins > losses:
-        verdict = "It carries over in part" if losses else "It carries over"
-    elif not losses:
-        verdict = "No gain carries over"
-    return f"{verdict}: it is {_tally(unseen, 'held out')}."
-
-
-def _cautions(
-    found: list[Confirmation], factors: list[Factor], best: Setting, plan: TuningPlan
-) -> list[str]:
-    cautions = []
-    if losses := [item.tuned.problem.id for item in found if item.verdict == WORSE]:
-        cautions.append(f"The defaults do better on {listing(losses)}.")
-    if not _count(found, BETTER):
-        is_solved = all(item.usual.success_rate == 1 for item in found)
-        further = "Allow more --runs or --seeds, or vary other parameters."
-        if is_solved and plan["response"] != "evaluations":
-            further = "They solve every problem, so try --response evaluations."
-        return [*cautions, f"Nothing shows a gain, so keep the defaults. {further}"]
-    if ends := [factor.name for factor in factors if _is_at_an_end(factor, best[factor.name])]:
-        cautions.append(f"A wider range may do better for {listing(ends)}, which ended at an edge.")
-    return cautions
-
-
-def _is_at_an_end(factor: Factor, value: Any) -> bool:
-    if not factor.is_range:
-        return False
-    low, high, value = (np.log if factor.log else np.asarray)([*factor.values, value])
-    return bool(min(value - low, high - value) < _AT_AN_END * (high - low))
-
-
-def _setting_table(
-    factors: list[Factor], usual: AlgorithmRecord, best: Setting, last_round: list[Setting]
-) -> NamedTable:
+def _setting_table(conclusion: Conclusion) -> NamedTable:
     rows = [
         [
             factor.name,
-            str(factor.spec) if factor.is_range else ", ".join(map(str, factor.values)),
-            str(usual.defaults[factor.name]),
-            str(best[factor.name]),
-            _spread(factor, [setting[factor.name] for setting in last_round], best[factor.name]),
+            factor.text,
+            str(conclusion.usual.defaults[factor.name]),
+            str(conclusion.best[factor.name]),
+            conclusion.spread(factor) or MISSING,
         ]
-        for factor in factors
+        for factor in conclusion.factors
     ]
-    header = ["parameter", "range", "default", "tuned", "in the last round"]
+    header = ["parameter", "varied over", "default", "tuned", "in the last round"]
     notes = [
         "The last column spans the middle 80% of the settings that were still being tried. Where "
-        "it is wide, the tuned value is only one of many that do as well."
+        "it is wide, many values do as well. A search can also narrow by chance, which another "
+        "tuning seed would show."
     ]
     return NamedTable("setting", TextTable("Parameters", header, rows, notes, (0, 1, 4)), True)
-
-
-def _spread(factor: Factor, values: list[Any], best: Any) -> str:
-    if not values:
-        return MISSING
-    if not factor.is_range:
-        return f"{values.count(best) / len(values):.0%} had {best}"
-    low, high = np.quantile(values, (0.1, 0.9), method="nearest").tolist()
-    return f"{low} to {high}"
 
 
 def _median_evaluations(cell: Cell) -> str:
@@ -176,9 +105,10 @@ def _median_evaluations(cell: Cell) -> str:
 
 
 def _confirmation_table(found: list[Confirmation], plan: TuningPlan) -> NamedTable:
-    measures: dict[str, Any] = {"median error": tables.median_text}
+    heading, notes = tables.median_heading([item.tuned.problem for item in found])
+    measures: dict[str, Any] = {heading: tables.median_text}
     if plan["response"] == "evaluations":
-        measures = {"median evaluations": _median_evaluations}
+        measures, notes = {"median evaluations": _median_evaluations}, []
     measures["success"] = lambda cell: percent(cell.success_rate)
     rows = [
         [
@@ -191,12 +121,15 @@ def _confirmation_table(found: list[Confirmation], plan: TuningPlan) -> NamedTab
         ]
         for item in found
     ]
-    paired = [title for name in measures for title in (name, f"tuned {name.split()[-1]}")]
+    paired = [
+        title for name in measures for title in (name, f"tuned {name.removeprefix('median ')}")
+    ]
     header = ["problem", "role", *paired, "A12", "p", "verdict"]
     notes = [
         "Each measure is of the defaults, and then of the tuned setting. A12 is the chance that a "
         f"tuned run is the better by its {plan['response']}, and p is the signed-rank test's, with "
-        "Holm's correction."
+        "Holm's correction.",
+        *notes,
     ]
     text_table = TextTable("On fresh seeds", header, rows, notes, (0, 1, len(header) - 1))
     return NamedTable("confirmation", text_table, printed=True)

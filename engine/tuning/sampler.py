@@ -97,11 +97,8 @@ class Sampler:
     def defaults(self) -> list[Setting]:
         """The default setting, if it is within the ranges."""
         usual = {factor.name: self._method.defaults[factor.name] for factor in self._factors}
-        for factor in self._factors:
-            low, high, value = factor.values[0], factor.values[-1], usual[factor.name]
-            if not (low <= value <= high if factor.is_range else value in factor.values):
-                return []
-        return [self._whole(usual)]
+        is_within = all(factor.includes(usual[factor.name]) for factor in self._factors)
+        return [self._whole(usual)] if is_within else []
 
     def _whole(self, varied: Mapping[str, Value]) -> Setting:
         """With the fixed values, and in the algorithm's order."""

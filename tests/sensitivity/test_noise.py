@@ -38,6 +38,23 @@ def test_seeds_are_added_until_the_noise_is_a_third(tmp_path):
     assert study(5, most_seeds=500)[1] == text == study(5, most_seeds=500, out=tmp_path)[1]
 
 
+def test_parameters_that_it_cannot_rank_are_not_ranked(tmp_path):
+    @sw.optimiser(compile=False)
+    def even(run, rng, a=0.0, b=0.0):
+        run.evaluate(np.array([a + b]))
+
+    def study_of(points):
+        vary = {"a": (0, 1), "b": (0, 1)}
+        options = {"points": points, "evaluations": 1, "seeds": 2, "out": tmp_path}
+        return " ".join(str(sw.sensitivity(LINE, even, vary, response="error", **options)).split())
+
+    text = study_of(16)
+    assert "cannot tell which parameter matters most" in text and "add --points 64" in text
+    with pytest.raises(sw.InputError, match="points was 16, and is now 8") as refusal:
+        study_of(8)
+    assert "replace" not in str(refusal.value) and "configs" not in str(refusal.value)
+
+
 def test_a_short_budget_says_how_many_it_would_take():
     for options in ({"seeds": 16}, {"most_seeds": 16}):
         text = study(5, **options)[1]

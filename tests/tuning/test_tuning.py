@@ -61,7 +61,30 @@ def test_a_maximised_problem_and_infeasible_runs_rank_rightly():
     def fixed(run, rng, at=1.0):
         run.evaluate(np.array([at]))
 
-    assert 4.8 < sw.tune(hill, fixed, {"at": (0, 10)}, runs=600, evaluations=1).best["at"] <= 5
+    found = sw.tune(hill, fixed, {"at": (0, 10)}, runs=600, evaluations=1)
+    assert 4.8 < found.best["at"] <= 5
+    assert "median value tuned value" in words(found) and "higher is better" in words(found)
+
+
+def test_a_loss_does_not_carry_over_by_winning_elsewhere():
+    """The range leaves out the default, and lies around what is best for the other problem."""
+    options = {"runs": 100, "evaluations": 1, "seeds": 32, "held_out": line("other", 1)}
+    found = sw.tune(LINES[0], aimed, {"a": (-5, -3)}, **options)
+    assert found.carries_over is False
+    assert "There is no gain to carry over: it is better on other" in words(found)
+    assert "keep the defaults. What was varied leaves out the default, a=0.0." in words(found)
+
+
+def test_the_advice_fits_the_cause():
+    def advice(**options):
+        return words(sw.tune(LINES[0], aimed, {"a": (-5, 5)}, runs=60, evaluations=1, **options))
+
+    assert "cannot find one with fewer than 6 --seeds" in advice(seeds=5)
+    assert "No run succeeds" in advice(response="success")
+    versions = [line(f"line/v{number}") for number in range(3)]
+    found = sw.tune(versions, aimed, {"a": (-5, 1.5)}, runs=600, evaluations=1, seeds=32)
+    assert "Another version of line/v2 was tuned on" in words(found)
+    assert "A wider range may do better for a" in words(found)
 
 
 @pytest.mark.parametrize(
@@ -82,7 +105,7 @@ def test_each_response_has_its_own_winner(response, style):
 
 def test_a_parameter_without_effect_is_not_sold_as_a_gain():
     found = sw.tune("himmelblau/v1", "sf-pso", {"final_c1": (0, 1)}, runs=100, evaluations=200)
-    assert "Nothing shows a gain, so keep the defaults" in words(found)
+    assert "The tuning shows no gain, so keep the defaults" in words(found)
 
 
 def test_the_command_keeps_its_budget_resumes_and_gives_a_setting_to_paste(tmp_path):
@@ -133,6 +156,9 @@ def test_a_stopped_tuning_says_so_and_resumes_to_the_same_winner(tmp_path, monke
     with pytest.raises(sw.InputError, match="it is a tuning"):
         sw.sweep("spring/*", "vch-pso", evaluations=300, trace=0, out=tmp_path)
     assert str(tune(out=tmp_path)) == str(tune())
+    with pytest.raises(sw.InputError, match="c2 was") as refusal:
+        tune(out=tmp_path, params={"c2": 1})
+    assert "replace" not in str(refusal.value)
     assert "On 48 fresh seeds" in words(tune(out=tmp_path, seeds=48))
 
 
@@ -156,6 +182,8 @@ def test_a_third_is_held_out_in_whole_families():
         ({"params": {"c1": 1}}, "both set and varied"),
         ({"held_out": "himmelblau/*"}, "none is left"),
         ({"held_out": "himmelblue"}, "Unknown problem"),
+        ({"vary": {"c1": "0.5-2"}}, "Write a range as LOW:HIGH"),
+        ({"vary": {"draws": ("particle", "coordinate")}}, "as a list"),
         ({"runs": 10}, "at least 30"),
         ({"response": "sucess"}, "Did you mean 'success'"),
         ({"problems": line("blind"), "response": "success"}, "no best_f"),

@@ -154,7 +154,7 @@ def _slow_each(name, files, cells):
 
 def _manifests(sides):
     with tempfile.TemporaryDirectory() as folder:
-        return {side.name: side.run(Path(folder, side.name)).manifest for side in sides}
+        return {side.name: side.run(Path(folder, side.name))[0].manifest for side in sides}
 
 
 def _times(seconds):

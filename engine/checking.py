@@ -10,6 +10,7 @@ from swarmsweep.errors import InputError, as_path, is_number
 from swarmsweep.regression.baseline import Baseline, read_baseline, reduce_study
 from swarmsweep.regression.check import MARGINS, PAIRED_MARGINS, Check, check_margins
 from swarmsweep.regression.paired import paired_speeds
+from swarmsweep.regression.shared_code import shared_code_notes
 from swarmsweep.regression.sides import Side, is_study_file, read_sides
 from swarmsweep.results import Results, load, store_of
 from swarmsweep.sweep.progress import status_line
@@ -81,14 +82,16 @@ def _check_seconds(seconds: float | None) -> float:
 
 
 def _paired_check(sides: tuple[Side, Side], margins: dict[str, float], seconds: float) -> Check:
-    results, manifests = [], {}
+    results, manifests, files = [], {}, {}
     with tempfile.TemporaryDirectory(prefix="swarmsweep-") as folder, status_line() as show:
         for side in sides:
             show(f"Running the {side.name} study")
-            store = side.run(Path(folder, side.name))
+            store, files[side.name] = side.run(Path(folder, side.name))
             results.append(reduce_study(store))
             manifests[side.name] = store.manifest
+    shared = shared_code_notes(sides, files)
     speeds = paired_speeds(sides, manifests, margins["speed"], seconds)
+    speeds.remarks[:0] = shared
     return Check(results[0], results[1], margins, speeds)
 
 

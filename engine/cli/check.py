@@ -54,6 +54,8 @@ def check(
     for name in outputs:
         if any(as_path(name).resolve() in (path, path / "study.json") for path in inputs):
             raise InputError(f"{name} is one of the inputs. Name another file for the outcome.")
+        if as_path(name).is_dir() or not as_path(name).parent.is_dir():
+            raise InputError(f"Cannot write {name}. Name a file in a folder that exists.")
     margins: dict[str, Any] = {name: parse_value(text) for name, text in given.items()}
     outcome = checking.check(baseline, candidate, margins, old_python=old_python, seconds=seconds)
     print(outcome)

@@ -76,5 +76,5 @@ def _on_interrupt(*_: object) -> None:
         deadline.daemon = True
         deadline.start()
         with contextlib.suppress(OSError):
-            os.write(2, b"\nInterrupted. With an output folder, the same command resumes.\n")
+            os.write(2, b"\nInterrupted. A study with an output folder resumes.\n")
         raise KeyboardInterrupt

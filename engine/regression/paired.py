@@ -18,7 +18,7 @@ from scipy import stats
 from swarmsweep.kernels.simd.lanes import LANES
 from swarmsweep.regression.baseline import case_name
 from swarmsweep.regression.changes import INCONCLUSIVE, Change, Finding, Speeds, verdict_of
-from swarmsweep.regression.sides import Side, shared_code_notes
+from swarmsweep.regression.sides import Side
 from swarmsweep.regression.turns import Pace, Round, any_core
 from swarmsweep.render.text_table import MISSING, listing, plural
 from swarmsweep.store.base import CellKey
@@ -79,7 +79,7 @@ class Tally:
             None,
         )
         verdict = verdict_of(least > 1 + self._margin, high <= 1 + self._margin)
-        return Finding(change, None, verdict, (low, high))
+        return Finding(change, None, verdict, (low, high) if interval else None)
 
 
 def _duration(seconds: float) -> str:
@@ -110,18 +110,19 @@ def paired_speeds(
                         for side in sides
                     }
                     tally.paces[case].append(timers.time(arguments))
-            if rounds == 1:
-                remarks += shared_code_notes(sides, timers.files)
+    spent = time.monotonic() - start
     method = (
         f"Speed is the time of an evaluation, from {plural(rounds, 'pair')} of processes that took "
-        f"turns for {time.monotonic() - start:.0f} s."
+        f"turns for {spent:.0f} s."
     )
     if waiting:
+        timings = max(1, sum(map(len, tally.paces.values())))
+        for_fewest = FEWEST_ROUNDS * len(cases) * spent / timings
+        enough = 10 * math.ceil(max(3 * seconds, 2 * for_fewest) / 10)
         remarks.append(
             f"Speed is inconclusive for {listing([case_name(*case) for case in waiting], 4)}: the "
             f"time was up before it was surely within or past the margin of {100 * margin:g}%. "
-            "Allow more "
-            f"with --seconds {3 * seconds:g}."
+            f"Allow more with --seconds {enough}."
         )
     return Speeds([tally.finding(case) for case in cases], remarks, [method])
 

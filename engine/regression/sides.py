@@ -1,23 +1,23 @@
 """The two sides of a paired check: each a study file, with the Python that runs it."""
 
+import json
 import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from swarmsweep.errors import InputError, RunError, as_path
 from swarmsweep.problems.catalogue import is_file_reference
-from swarmsweep.render.text_table import listing
 from swarmsweep.store.base import CellKey, Store
 from swarmsweep.store.folder import open_folder
 from swarmsweep.store.manifest import Manifest
 from swarmsweep.sweep.study_file import read_study_file
 
 _BAD_INPUT = 2
+_RUNNER = Path(__file__).with_name("runner.py")
 
 
 @dataclass(frozen=True)
@@ -28,12 +28,13 @@ class Side:
     root: Path  # where it runs
     study: dict[str, Any]  # what the file says
 
-    def run(self, out: Path) -> Store:
-        """The whole study, by this side's own command."""
+    def run(self, out: Path) -> tuple[Store, list[str]]:
+        """The whole study, by this side's own command, and the files that runner.py lists."""
+        listed = out.with_suffix(".files")
         flags = ["run", str(self.file), "--out", str(out), "--trace", "0"]
         try:
             done = subprocess.run(
-                [self.python, "-m", "swarmsweep", *flags],
+                [self.python, "-P", str(_RUNNER), str(listed), *flags],
                 cwd=self.root,
                 env={**os.environ, "PYTHONIOENCODING": "utf-8"},
                 stdin=subprocess.DEVNULL,
@@ -53,7 +54,7 @@ class Side:
             raise kind(self.complaint(done.stderr, done.returncode))
         if not out.is_dir():
             raise InputError(f"{self.python} did not run swarmsweep. Name a Python program.")
-        return open_folder(out)
+        return open_folder(out), list(map(json.loads, listed.read_text().splitlines()))
 
     def complaint(self, printed: str, status: int | None = None) -> str:
         """From what its process printed as it ended."""
@@ -119,28 +120,3 @@ def _python(given: Any) -> str:
             "swarmsweep installed, such as old-venv/bin/python."
         )
     return os.path.abspath(found)
-
-
-def shared_code_notes(sides: tuple[Side, Side], files: Mapping[str, list[str]]) -> list[str]:
-    """Where one side ran the other's code, so that a change in it cannot show.
-
-    `files` has those that each side loaded, with that of its swarmsweep first.
-    """
-    if not files:
-        return []
-    old, new = sides
-    notes = []
-    if old.python != new.python and files["old"][0] == files["new"][0]:
-        notes.append(
-            f"Both Pythons use the swarmsweep in {Path(files['old'][0]).parent}. To compare two "
-            "versions of it, install the old one in the old Python, and unset PYTHONPATH."
-        )
-    if old.root != new.root:
-        roots = (old.root.resolve(), new.root.resolve())
-        shared = sorted({*files["old"][1:]} & {*files["new"][1:]})
-        if own := [file for file in shared if any(map(Path(file).resolve().is_relative_to, roots))]:
-            notes.append(
-                f"Both sides ran {listing(own, 3)}, so a change there cannot show. If it is "
-                "installed, install the old code in another Python, and name it with --old-python."
-            )
-    return notes

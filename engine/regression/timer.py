@@ -7,7 +7,7 @@ Requests and replies are lines of JSON:
 
     the arguments of a sweep   "ready", once its first block can start
     "turn"                     the seconds for an evaluation, once the next block can start
-    "stop"                     the files of the modules that are loaded
+    "stop"                     "stopped"
 
 A reply waits for the next block, so that the work between blocks never falls in the other side's
 turn. After an error the reply is {"error": its text}.
@@ -64,21 +64,9 @@ class Timer:
                 while True:
                     sweep(**arguments)
             except _Stopped:
-                self._reply = _loaded_files()
+                self._reply = "stopped"
             except Exception as error:
                 self._reply = {"error": str(error) or type(error).__name__}
-
-
-def _loaded_files() -> list[str]:
-    """That of swarmsweep itself, and then those that are not of a library."""
-    libraries = (sys.prefix, sys.base_prefix)
-    files = [
-        getattr(module, "__dict__", {}).get("__file__")
-        for name, module in list(sys.modules.items())
-        if name.partition(".")[0] not in ("swarmsweep", "__main__", "__mp_main__")
-    ]
-    own = [file for file in files if isinstance(file, str) and not file.startswith(libraries)]
-    return [str(sys.modules["swarmsweep"].__file__), *own]
 
 
 def main(core: int) -> None:

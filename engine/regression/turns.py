@@ -88,7 +88,6 @@ class Round:
 
     def __init__(self, sides: tuple[Side, Side], core: int, order: random.Random) -> None:
         self._order = order
-        self.files: dict[str, list[str]] = {}  # by side, those of the modules that it has loaded
         with contextlib.ExitStack() as stack:
             self._timers = {
                 side.name: stack.enter_context(_started(side, core))
@@ -104,16 +103,21 @@ class Round:
             self._timers[name].tell(arguments[name])
         for timer in self._timers.values():
             timer.hear()
-        turns: list[dict[str, float]] = []
+        self._turn()  # not counted, since a first run may load or compile code
         end = time.monotonic() + _SECONDS_A_CASE
-        while len(turns) <= _TURNS and (not turns or time.monotonic() < end):
-            turns.append({name: self._timers[name].ask("turn") for name in self._shuffled()})
-        self.files = {name: timer.ask("stop") for name, timer in self._timers.items()}
-        warm = turns[1:] or turns
+        turns = [self._turn()]
+        while len(turns) < _TURNS and time.monotonic() < end:
+            turns.append(self._turn())
+        for timer in self._timers.values():
+            timer.ask("stop")
         return Pace(
-            statistics.median(math.log(turn["new"] / turn["old"]) for turn in warm),
-            statistics.median(turn["old"] for turn in warm),
+            statistics.median(math.log(turn["new"] / turn["old"]) for turn in turns),
+            statistics.median(turn["old"] for turn in turns),
         )
+
+    def _turn(self) -> dict[str, float]:
+        """Of each side: its seconds for an evaluation."""
+        return {name: self._timers[name].ask("turn") for name in self._shuffled()}
 
     def _shuffled(self) -> list[str]:
         return self._order.sample(list(self._timers), len(self._timers))

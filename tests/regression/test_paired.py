@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import random
 import sys
 
 import numpy as np
@@ -11,9 +12,10 @@ from helpers import cli
 from scipy import stats
 
 import swarmsweep as sw
-from swarmsweep.regression import paired
+from swarmsweep.regression import paired, turns
 from swarmsweep.regression.paired import Tally, ratio_of
-from swarmsweep.regression.sides import read_sides, shared_code_notes
+from swarmsweep.regression.shared_code import shared_code_notes
+from swarmsweep.regression.sides import read_sides
 from swarmsweep.regression.turns import Pace
 
 CASES = [("problem", f"algorithm {number}", "default") for number in range(8)]
@@ -125,6 +127,36 @@ def test_a_side_runs_at_the_top_of_its_checkout_and_shared_code_is_noticed(tmp_p
     own, outside = str(tmp_path / "lib.py"), str(tmp_path.parent / "tool.py")
     (note,) = shared_code_notes(sides, dict.fromkeys(("old", "new"), ("sw", own, outside)))
     assert own in note and outside not in note
+
+
+def test_a_change_that_shared_code_would_hide_is_an_error(tmp_path, monkeypatch):
+    """Both checkouts keep the helper in src/, and only the new one's is on the path."""
+    files = [checkout(tmp_path / name, pause) for name, pause in (("old", 0), ("new", 1e-6))]
+    for file in files:
+        (file.parent / "src").mkdir()
+        (file.parent / "helper.py").rename(file.parent / "src/helper.py")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "new/src"), prepend=os.pathsep)
+    with pytest.raises(sw.InputError, match=r"Both sides ran .*new/src/helper.py, though .*old"):
+        sw.check(*files, {"speed": math.inf})
+
+
+def test_a_first_turn_is_not_counted_even_if_it_uses_up_the_time(monkeypatch):
+    class Timer:
+        def __init__(self, *replies):
+            self.replies = iter(replies)
+
+        def tell(self, *_):
+            pass
+
+        hear = tell
+
+        def ask(self, request):
+            return next(self.replies) if request == "turn" else None
+
+    monkeypatch.setattr(turns, "_SECONDS_A_CASE", 0)
+    pair = turns.Round((), 0, random.Random(0))
+    pair._timers = {"old": Timer(500.0, 1.0), "new": Timer(500.0, 10.0)}
+    assert pair.time({"old": {}, "new": {}}) == Pace(math.log(10), 1.0)
 
 
 def test_a_side_that_cannot_run_is_named(tmp_path):

@@ -3,7 +3,8 @@
     python bench/tuned_swarms.py [paper] [cec2006] [cec2020]
 
 Each rule is tuned on each suite, over the ranges of examples/tune.toml and with the paper's 25,050
-evaluations. A third of the suite is held out. CEC 2020 needs its data files.
+evaluations. A third of the suite is held out. CEC 2020 needs its data files. It takes about 20
+minutes, and the tunings resume from build/.
 """
 
 import dataclasses
@@ -21,9 +22,11 @@ from swarmsweep.stats.ties import TIE_TOLERANCE
 from swarmsweep.tuning.confirmation import BETTER, LEVEL, WORSE, confirm
 from swarmsweep.tuning.held_out import choose_held_out
 
-VARY = tomllib.loads((Path(__file__).parents[1] / "examples/tune.toml").read_text())["vary"]
+ROOT = Path(__file__).parents[1]
+FOLDER = ROOT / "build/tuned-swarms"
+VARY = tomllib.loads((ROOT / "examples/tune.toml").read_text())["vary"]
 RULES = ("sf-pso", "vch-pso")
-RUNS = {"paper": 138_000, "cec2006": 100_000, "cec2020": 100_000}
+RUNS = {"paper": 138_000, "cec2006": 100_000, "cec2020": 40_000}
 SEEDS = range(10**6, 10**6 + 128)
 CONSTRAINTS = {"1 to 5": range(6), "6 to 15": range(6, 16), "16 or more": range(16, 10**6)}
 
@@ -46,8 +49,9 @@ def tally(found, ids):
 
 
 def rates(cells):
-    feasible = np.mean([cell.feasible.mean() for cell in cells])
-    return [percent(feasible), percent(np.mean([cell.success_rate for cell in cells]))]
+    """Success is over the problems that have a best known cost."""
+    successes = [cell.success_rate for cell in cells if cell.success_rate is not None]
+    return [percent(np.mean([cell.feasible for cell in cells])), percent(np.mean(successes))]
 
 
 def constraints(id):
@@ -62,7 +66,8 @@ def main(suites):
         ids, cells = sw.list_problems(suite), {"defaults": {}, "tuned": {}}
         held_out = choose_held_out(ids)
         for rule in RULES:
-            best = sw.tune(suite, rule, VARY, runs=RUNS[suite], seeds=16).best
+            out = FOLDER / f"{suite}-{rule}"
+            best = sw.tune(suite, rule, VARY, runs=RUNS[suite], seeds=16, out=out).best
             print(suite, rule, best, flush=True)
             usual = cells["defaults"][rule] = cells_of(suite, rule, {})
             tuned = cells["tuned"][rule] = cells_of(suite, rule, best)

@@ -41,7 +41,8 @@ while True:
         x = np.sqrt(x * x)
     time.sleep(random.uniform(0.05, 3))
 """
-# Appended to a copy of the package. One case's kernel first makes a run of 15% of the budget.
+# Appended to a copy of the package. One case's kernel first makes a run of an eighth of the budget,
+# which adds about 15% to its time, since early generations cost the most.
 SLOWER = """
 import os
 from swarmsweep.kernels.launch import Launcher
@@ -52,7 +53,7 @@ def slower(self, search, algorithm, seeds, usual=Launcher._search):
     run = self._run
     if algorithm.name == name and np.array_equal(run.arrays["upper"], CATALOGUE[problem].upper):
         budget = run.budget
-        run.budget = int(0.15 * budget)
+        run.budget = budget // 8
         usual(self, search, algorithm, seeds)
         run.budget = budget
     return usual(self, search, algorithm, seeds)

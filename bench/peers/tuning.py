@@ -2,7 +2,7 @@
 
 Both tune vch-pso over the ranges of examples/tune.toml, on one core. A suite is cut into five
 folds, and each repeat holds one out. Optuna gets the time that `sw.tune` took, confirmation and
-all, and minimises the very measure by which both are then judged, on seeds that neither has seen.
+all, and minimises the mean log error by which both are then judged, on seeds that neither has seen.
 `sw.tune` also runs in less than a fifth of that time.
 """
 
@@ -13,6 +13,7 @@ import tomllib
 from pathlib import Path
 
 import numpy as np
+from scipy import stats
 
 import swarmsweep as sw
 from swarmsweep.render.text_table import TextTable
@@ -27,11 +28,17 @@ INFEASIBLE = 2  # the logarithm of the error that such a run counts as
 VARY = tomllib.loads((Path(__file__).parents[2] / "examples/tune.toml").read_text())["vary"]
 
 
-def mean_log_error(problems, params, seeds):
+def log_errors(problems, params, seeds):
+    """With a row for each problem."""
     runs = sw.sweep(problems, "vch-pso", seeds, params=params, trace=0, jobs=1).runs
     best = np.repeat([sw.get_problem(id).best_f for id in problems], len(seeds))
     errors = np.maximum((runs["f"].to_numpy() - best) / abs(best), 1e-12)
-    return float(np.where(runs["feasible"], np.log10(errors), INFEASIBLE).mean())
+    return np.where(runs["feasible"], np.log10(errors), INFEASIBLE).reshape(len(problems), -1)
+
+
+def chance_of_winning(ours, theirs):
+    """A12, as a mean over the problems. Unlike a mean error, it weighs them all the same."""
+    return (1 - np.sign(ours[:, :, None] - theirs[:, None, :]).mean()) / 2
 
 
 def ours(problems, held_out, runs, repeat):
@@ -55,7 +62,7 @@ def tpe(problems, seconds, repeat):
 
     def objective(trial):
         params = {name: suggest(trial, name, spec) for name, spec in VARY.items()}
-        return mean_log_error(problems, params, seeds)
+        return log_errors(problems, params, seeds).mean()
 
     seeds = range(repeat * SEEDS_A_TRIAL, (repeat + 1) * SEEDS_A_TRIAL)
     optuna.logging.set_verbosity(optuna.logging.ERROR)
@@ -75,23 +82,25 @@ def folds(suite):
 
 
 def compare(suite):
-    """By tuner, a row for each repeat: seconds, and the measure when tuned on and held out."""
+    """By tuner, a row for each repeat: seconds, the error tuned on and held out, and A12."""
     results = {}
     for repeat, (problems, held_out) in enumerate(folds(suite)):
         ours(problems, held_out, 1000, repeat)  # compiles
         found = {"defaults": ({}, 0), "sw.tune": ours(problems, held_out, RUNS, repeat)}
         found["sw.tune, short"] = ours(problems, held_out, FEWER_RUNS, repeat)
         found["TPE"] = tpe(problems, found["sw.tune"][1], repeat)
+        theirs = log_errors(held_out, found["TPE"][0], JUDGING_SEEDS)
         for name, (params, seconds) in found.items():
-            scores = (mean_log_error(ids, params, JUDGING_SEEDS) for ids in (problems, held_out))
-            results.setdefault(name, []).append([seconds, *scores])
+            seen, unseen = (log_errors(ids, params, JUDGING_SEEDS) for ids in (problems, held_out))
+            row = [seconds, seen.mean(), unseen.mean(), chance_of_winning(unseen, theirs)]
+            results.setdefault(name, []).append(row)
     return {name: np.array(rows) for name, rows in results.items()}
 
 
 def against(scores, others):
     """The mean, and its difference from TPE's with the standard error over the repeats."""
     gaps = scores - others
-    error = gaps.std(ddof=1) / len(gaps) ** 0.5
+    error = stats.sem(gaps)
     return f"{scores.mean():.2f}" + (f" ({gaps.mean():+.2f} ± {error:.2f})" if gaps.any() else "")
 
 
@@ -103,6 +112,7 @@ if __name__ == "__main__":
         results = compare(suite)
         for name, found in results.items():
             scores = (against(found[:, column], results["TPE"][:, column]) for column in (1, 2))
-            rows.append([suite, name, f"{found[:, 0].mean():.1f}", *scores])
-    header = ["suite", "tuner", "seconds", "tuned on", "held out"]
+            chance = f"{found[:, 3].mean():.2f} ± {stats.sem(found[:, 3]):.2f}"
+            rows.append([suite, name, f"{found[:, 0].mean():.1f}", *scores, chance])
+    header = ["suite", "tuner", "seconds", "tuned on", "held out", "A12 against TPE, held out"]
     print(TextTable("", header, rows, text_columns=(0, 1)).markdown())

@@ -3,8 +3,8 @@
     python bench/tuned_swarms.py [paper] [cec2006] [cec2020]
 
 Each rule is tuned on each suite, over the ranges of examples/tune.toml and with the paper's 25,050
-evaluations. A third of the suite is held out. CEC 2020 needs its data files. It takes about 20
-minutes, and the tunings resume from build/.
+evaluations. A third of the suite is held out. CEC 2020 needs its data files. It takes about 25
+minutes, and resumes from build/.
 """
 
 import dataclasses
@@ -28,12 +28,12 @@ VARY = tomllib.loads((ROOT / "examples/tune.toml").read_text())["vary"]
 RULES = ("sf-pso", "vch-pso")
 RUNS = {"paper": 138_000, "cec2006": 100_000, "cec2020": 40_000}
 SEEDS = range(10**6, 10**6 + 128)
-CONSTRAINTS = {"1 to 5": range(6), "6 to 15": range(6, 16), "16 or more": range(16, 10**6)}
+MANY = 10  # constraints
 
 
-def cells_of(suite, algorithm, params):
+def cells_of(suite, algorithm, params, out):
     """All infeasible runs tie. To rank them by violation would be to judge by SF's own measure."""
-    cells = read_cells(sw.sweep(suite, algorithm, SEEDS, params=params, trace=0)._store)
+    cells = read_cells(sw.sweep(suite, algorithm, SEEDS, params=params, trace=0, out=out)._store)
     return [dataclasses.replace(cell, violation=np.where(cell.feasible, 0.0, 1)) for cell in cells]
 
 
@@ -54,14 +54,15 @@ def rates(cells):
     return [percent(np.mean([cell.feasible for cell in cells])), percent(np.mean(successes))]
 
 
-def constraints(id):
+def kind(id):
     problem = sw.get_problem(id)
     point = problem.evaluate(problem.lower)
-    return len(point.g) + len(point.h)
+    is_many = len(point.g) + len(point.h) >= MANY
+    return "yes" if len(point.h) else "no", f"{MANY} or more" if is_many else f"0 to {MANY - 1}"
 
 
 def main(suites):
-    gains, parting = [], {"defaults": {}, "tuned": {}}
+    gains, parting, feasible = [], {"defaults": {}, "tuned": {}}, {}
     for suite in suites:
         ids, cells = sw.list_problems(suite), {"defaults": {}, "tuned": {}}
         held_out = choose_held_out(ids)
@@ -69,22 +70,28 @@ def main(suites):
             out = FOLDER / f"{suite}-{rule}"
             best = sw.tune(suite, rule, VARY, runs=RUNS[suite], seeds=16, out=out).best
             print(suite, rule, best, flush=True)
-            usual = cells["defaults"][rule] = cells_of(suite, rule, {})
-            tuned = cells["tuned"][rule] = cells_of(suite, rule, best)
+            usual = cells["defaults"][rule] = cells_of(suite, rule, {}, f"{out}-defaults")
+            tuned = cells["tuned"][rule] = cells_of(suite, rule, best, f"{out}-tuned")
             found = verdicts(usual, tuned)
             tallies = [tally(found, set(ids) - set(held_out)), tally(found, held_out)]
             gains.append([suite, rule, *rates(usual), *rates(tuned), *tallies])
+        for id, *pair in zip(ids, *cells["defaults"].values(), strict=True):
+            feasible[id] = [cell.feasible.mean() for cell in pair]
         for setting, by_rule in cells.items():
             parting[setting] |= verdicts(by_rule["vch-pso"], by_rule["sf-pso"])
     header = ["suite", "rule", "feasible", "success", "tuned: feasible", "success"]
     title = "Tuned against the defaults: better, no different, worse"
     print(TextTable(title, [*header, "tuned on", "held out"], gains).markdown(), end="\n\n")
     rows = []
-    for name, counts in CONSTRAINTS.items():
-        ids = [id for id in parting["tuned"] if constraints(id) in counts]
-        rows.append([name, str(len(ids)), *(tally(found, ids) for found in parting.values())])
+    for group in sorted(set(map(kind, feasible))):
+        ids = [id for id in feasible if kind(id) == group]
+        shares = np.array([feasible[id] for id in ids])
+        counts = [str(len(ids)), str(sum(~shares.any(axis=1)))]
+        tallies = [tally(found, ids) for found in parting.values()]
+        rows.append([*group, *counts, *map(percent, shares.mean(axis=0)), *tallies])
+    header = ["equalities", "constraints", "problems", "never feasible", "SF feasible", "VCH"]
     title = "SF against VCH: better, no different, worse"
-    print(TextTable(title, ["constraints", "problems", *parting], rows).markdown())
+    print(TextTable(title, [*header, *parting], rows).markdown())
 
 
 if __name__ == "__main__":

@@ -98,7 +98,10 @@ def test_results_go_beside_the_file_and_flags_override_it(tmp_path):
     "example", sorted((ROOT / "examples").glob("*.toml")), ids=lambda p: p.name
 )
 def test_the_example_studies_run(example, tmp_path):
-    command = ["sensitivity", "--points", 8] if "[vary]" in example.read_text() else ["run"]
+    command = {
+        "sensitivity.toml": ["sensitivity", "--points", 8, "--most-seeds", 8],
+        "tune.toml": ["tune", "--runs", 300, "--evaluations", 500],
+    }.get(example.name, ["run"])
     assert "Incomplete" not in cli(*command, example, "--out", tmp_path).stdout
     assert len(sw.load(tmp_path).runs) > 100
 

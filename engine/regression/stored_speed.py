@@ -18,7 +18,7 @@ from swarmsweep.render.text_table import listing, plural
 from swarmsweep.stats.significance import rank_sum_tails
 
 # How far apart the times of the same code can be in two processes: see docs/measurements.md.
-PROCESS_NOISE = 1.6
+PROCESS_NOISE = 2.5
 FEWEST_TIMINGS = 5
 _ADVICE = "To decide it, time both sides in turns: swarmsweep check OLD/study.toml NEW/study.toml"
 

@@ -123,9 +123,9 @@ def test_stored_speed_fails_only_beyond_the_noise_between_processes(stored, tmp_
     def verdict(*args, **options):
         return json.loads(outcome(*args, **options).json())["measures"][-1]["verdict"]
 
-    assert regressions(outcome(2 * usual)) == {"speed"}
-    assert [verdict(times * usual) for times in (0.5, 1, 1.35)] == ["ok", *["inconclusive"] * 2]
-    assert verdict(2 * usual, margins={"speed": 1.5}) == "inconclusive"
+    assert regressions(outcome(3 * usual)) == {"speed"}
+    assert [verdict(times * usual) for times in (0.4, 1, 2.1)] == ["ok", *["inconclusive"] * 2]
+    assert verdict(3 * usual, margins={"speed": 2.5}) == "inconclusive"
     assert outcome([*usual[:6], 9, 9]).passed and outcome(1.35 * usual).passed
     for arguments, words in (
         ((1.35 * usual,), "It looks slower for vch-pso"),

@@ -17,6 +17,7 @@ import numpy as np
 
 import swarmsweep as sw
 from swarmsweep.render.text_table import TextTable, percent
+from swarmsweep.results import store_of
 from swarmsweep.stats.cells import read_cells
 from swarmsweep.stats.ties import TIE_TOLERANCE
 from swarmsweep.tuning.confirmation import BETTER, LEVEL, WORSE, confirm
@@ -33,7 +34,8 @@ MANY = 10  # constraints
 
 def cells_of(suite, algorithm, params, out):
     """All infeasible runs tie. To rank them by violation would be to judge by SF's own measure."""
-    cells = read_cells(sw.sweep(suite, algorithm, SEEDS, params=params, trace=0, out=out)._store)
+    results = sw.sweep(suite, algorithm, SEEDS, params=params, trace=0, out=out)
+    cells = read_cells(store_of(results))
     return [dataclasses.replace(cell, violation=np.where(cell.feasible, 0.0, 1)) for cell in cells]
 
 

@@ -97,7 +97,6 @@ def paired_speeds(
         return Speeds([], [], [])
     tally, order, core = Tally(cases, margin), random.Random(), any_core()
     start, rounds = time.monotonic(), 0
-    remarks: list[str] = []
     with status_line() as show:
         while (waiting := tally.undecided()) and time.monotonic() < start + seconds:
             rounds += 1
@@ -115,16 +114,22 @@ def paired_speeds(
         f"Speed is the time of an evaluation, from {plural(rounds, 'pair')} of processes that took "
         f"turns for {spent:.0f} s."
     )
-    if waiting:
-        timings = max(1, sum(map(len, tally.paces.values())))
-        for_fewest = FEWEST_ROUNDS * len(cases) * spent / timings
-        enough = 10 * math.ceil(max(3 * seconds, 2 * for_fewest) / 10)
-        remarks.append(
-            f"Speed is inconclusive for {listing([case_name(*case) for case in waiting], 4)}: the "
-            f"time was up before it was surely within or past the margin of {100 * margin:g}%. "
-            f"Allow more with --seconds {enough}."
-        )
+    remarks = [_time_is_up(tally, waiting, margin, seconds, spent)] if waiting else []
     return Speeds([tally.finding(case) for case in cases], remarks, [method])
+
+
+def _time_is_up(
+    tally: Tally, waiting: list[CellKey], margin: float, seconds: float, spent: float
+) -> str:
+    """The time that it advises is enough for the fewest rounds, twice over."""
+    timings = max(1, sum(map(len, tally.paces.values())))
+    for_fewest = FEWEST_ROUNDS * len(tally.paces) * spent / timings
+    enough = 10 * math.ceil(max(3 * seconds, 2 * for_fewest) / 10)
+    return (
+        f"Speed is inconclusive for {listing([case_name(*case) for case in waiting], 4)}: the "
+        f"time was up before it was surely within or past the margin of {100 * margin:g}%. "
+        f"Allow more with --seconds {enough}."
+    )
 
 
 def _until(deadline: float, cases: list[CellKey]) -> Iterator[CellKey]:

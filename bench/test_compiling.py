@@ -49,13 +49,13 @@ def peak_bytes(formula, dims):
 
 
 @pytest.mark.parametrize(("family", "growth"), [(rotated_rastrigin, 100), (branches, 10)])
-def test_compiling(family, growth, figure, monkeypatch):
+def test_compiling(family, growth, figure, timed, monkeypatch):
     """`growth` is that of the operations, from 100 variables to 1,000."""
     monkeypatch.setattr(machine_code, "cache_folder", lambda: None)
-    small, large = family(100), family(1000)
-    turns = [(compile_seconds(small, 100), compile_seconds(large, 1000)) for _ in range(3)]
+    small, large = ((family(dims), dims) for dims in ((100, 1000) if timed else (10, 100)))
+    turns = [(compile_seconds(*small), compile_seconds(*large)) for _ in range(3)]
     least = np.min(turns, axis=0)
     figure("s for 100 variables", max(first for first, _ in turns), at_most=3)
     figure("s for 1,000 variables", least[1])
     figure("times the time", least[1] / least[0], at_most=growth)
-    figure("times the memory", peak_bytes(large, 1000) / peak_bytes(small, 100), at_most=growth)
+    figure("times the memory", peak_bytes(*large) / peak_bytes(*small), at_most=growth)

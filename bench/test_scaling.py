@@ -43,10 +43,11 @@ def test_help(benchmark, figure, timed):
     figure("seconds", timed and benchmark.stats["min"])
 
 
-def test_reproduce(benchmark, figure, tmp_path):
-    env = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
-    cold = measure(*SWARMSWEEP, "reproduce", env=env)
-    warm = benchmark.pedantic(measure, (*SWARMSWEEP, "reproduce"), {"env": env})
+def test_reproduce(benchmark, figure, timed, tmp_path):
+    command = (*SWARMSWEEP, "reproduce", *(() if timed else ("--runs", 1)))
+    env = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)} if timed else None
+    cold = measure(*command, env=env)
+    warm = benchmark.pedantic(measure, command, {"env": env})
     figure("seconds, cold", cold.seconds)
     figure("seconds, warm", warm.seconds)
 

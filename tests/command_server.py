@@ -3,6 +3,7 @@
 A request is a line of JSON on standard input. The answer is a line with the exit status.
 """
 
+import gc
 import importlib
 import json
 import os
@@ -25,6 +26,7 @@ def become_command(arguments, folder, stdout, stderr):
 if __name__ == "__main__":
     for name in PRELOADED:
         importlib.import_module(f"swarmsweep.{name}")
+    gc.freeze()  # or each fork would copy the pages of all that is imported, to collect among them
     while request := sys.stdin.readline():
         if (child := os.fork()) == 0:
             become_command(*json.loads(request))

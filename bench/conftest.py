@@ -39,7 +39,7 @@ def figure(request, timed):
         missed = (at_most and value > at_most) or (at_least and value < at_least)
         target = f"at most {at_most}" if at_most else f"at least {at_least}" if at_least else ""
         FIGURES.append(
-            f"{request.node.name:52}{value:10.2f}  {what:34}{target}{' MISSED' * bool(missed)}"
+            f"{request.node.name:52}{value:10.2f}  {what:40}{target}{' MISSED' * bool(missed)}"
         )
         assert not (missed and request.config.getoption("--gate")), f"{what}: {value:.2f}, {target}"
 

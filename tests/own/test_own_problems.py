@@ -12,6 +12,7 @@ import twins
 from helpers import trace_rows
 
 import swarmsweep as sw
+from swarmsweep.kernels import bridge
 
 BOX = [(-2, 3), (-1, 4)]
 LIMIT = 1.5
@@ -259,6 +260,27 @@ def test_discrete_variables_take_every_allowed_value_and_no_other():
 def test_compiled_integers_reach_both_bounds():
     problem = sw.problem([(2, 15), (2, 15)], steps=[1, 1])(lambda x: x[0] - x[1])
     assert sw.sweep(problem, "sf-pso", 16, generations=30).runs["x"].to_pylist() == [[2, 15]] * 16
+
+
+@pytest.mark.parametrize(("steps", "is_slow"), [(1, False), (300_000, True)])
+def test_only_a_slow_formula_gives_up_full_blocks_of_seeds(steps, is_slow, tmp_path, monkeypatch):
+    """Python's side of a call is slowed, as it is on a busy machine, and must not count."""
+
+    def iterates(x):
+        done, y = x[0] * 0, x[0]
+        while done < steps:
+            done, y = done + 1, math.cos(y)
+        return y
+
+    def slowly(*arguments, usual=bridge.evaluate_once):
+        time.sleep(0.005)
+        return usual(*arguments)
+
+    monkeypatch.setattr(bridge, "evaluate_once", slowly)
+    problem = sw.problem([(0, 1)])(iterates)
+    assert problem.path == "compiled"
+    sw.sweep(problem, "sf-pso", 4, evaluations=150, jobs=1, out=tmp_path)
+    assert (len(list(tmp_path.glob("runs/*.parquet"))) > 1) == is_slow
 
 
 def test_a_function_past_the_tracers_size_is_compiled():

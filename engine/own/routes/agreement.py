@@ -9,7 +9,7 @@ units of the last place away.
 import copy
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -56,36 +56,32 @@ class Agreement:
         ).T
         self._continuous = steps == 0
         self._usual_sizes: dict[int, np.ndarray] = {}  # by the number of values
-        self.seconds = 0.0  # that compiled code takes for one point, with the cost of calling it
         self._measure()
-
-    def _probes(self) -> Iterator[np.ndarray]:
-        """Points all over the box, with its corners and faces among them, while time allows."""
-        variables, start = self._subject.variables, time.perf_counter()
-        for count, point in enumerate(sample(variables, _MOST_PROBES, with_edges=True)):
-            if count >= _FEWEST_PROBES and time.perf_counter() - start > _PROBE_SECONDS:
-                return
-            yield point
 
     def _measure(self) -> None:
         """A value's usual size is its lower quartile at random points, zero apart."""
         found: dict[int, list[np.ndarray]] = {}
-        seconds: list[float] = []
-        for x in sample(self._subject.variables, _MOST_PROBES // 2):
-            start = time.perf_counter()
+        for x in _while_time_allows(sample(self._subject.variables, _MOST_PROBES // 2)):
             values = self._compiled(x, noise.stream_of(0))
-            seconds.append(time.perf_counter() - start)
             if values is not None:
                 sizes = abs(np.hstack(values))
                 is_usual = (sizes > 0) & (sizes < np.inf)
                 found.setdefault(len(sizes), []).append(np.where(is_usual, sizes, np.inf))
-            if len(seconds) >= _FEWEST_PROBES and sum(seconds) > _PROBE_SECONDS:
-                break
         for count, rows in found.items():
             places = np.isfinite(rows).sum(axis=0) // 4
             usual = np.sort(rows, axis=0)[places, np.arange(count)]
             self._usual_sizes[count] = np.nan_to_num(usual, posinf=min(usual.min(), 1.0))
-        self.seconds = float(np.median(seconds))
+
+    def seconds(self) -> float:
+        """What compiled code takes for one point. Python's work to prepare it is left out."""
+        evaluate = bridge.C_POINT(self._route.entry.point.address)
+        values, seconds = np.empty(bridge.VALUES_SIZE), []
+        for x in sample(self._subject.variables, _FEWEST_PROBES):
+            inputs = np.append(x, noise.draw(noise.stream_of(0), self._draws)) if self._draws else x
+            addresses, start = (inputs.ctypes.data, values.ctypes.data), time.perf_counter()
+            evaluate(*addresses)
+            seconds.append(time.perf_counter() - start)
+        return float(np.median(seconds))
 
     def _compiled(self, x: np.ndarray, rng: Any) -> Values | None:
         return bridge.evaluate_once(
@@ -108,7 +104,7 @@ class Agreement:
 
     def on_probes(self) -> str | None:
         """The first disagreement. Raises BadResult if the function returns the wrong thing."""
-        for x in self._probes():
+        for x in _while_time_allows(sample(self._subject.variables, _MOST_PROBES, with_edges=True)):
             rng = noise.stream_of(0)
             wanted = self.in_python(x, rng)
             if isinstance(wanted, BadResult):
@@ -206,6 +202,14 @@ class Agreement:
         for nudge in signs * _NUDGES[:, None] * is_free:
             yield self._compiled(x * (1 + nudge), rng)
             yield self._compiled(x * (1 - nudge), rng)
+
+
+def _while_time_allows(points: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+    start = time.perf_counter()
+    for count, point in enumerate(points):
+        if count >= _FEWEST_PROBES and time.perf_counter() - start > _PROBE_SECONDS:
+            return
+        yield point
 
 
 def _close(a: float, b: float, usual: float) -> bool:

@@ -54,7 +54,8 @@ def choose_route(subject: Subject, digest: Digest) -> Choice:
             obstacle, has_disagreed = obstacle or f"{place}: {difference}. {cause}", True
             continue
         if route.path != IN_LANES:
-            seconds = agreement.seconds if agreement.seconds > _CALL_SECONDS else route.seconds
+            timed = agreement.seconds()
+            seconds = timed if timed > _CALL_SECONDS else route.seconds
             route = dataclasses.replace(route, seconds=seconds, obstacle=obstacle)
         return Choice(route, agreement, traced.sources if traced else None)
     parts, plain = traced.parts if traced else 0, has_disagreed and digest.has_jitted

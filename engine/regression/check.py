@@ -99,6 +99,7 @@ class Check:
         return pairs
 
     def _opening(self) -> list[str]:
+        """The verdict and its reasons. The notes join them if there is no table to stand under."""
         if self.passed:
             return ["PASS: nothing is significantly worse by more than its margin.", *self._remarks]
         counts = [plural(len(self._worse), "regression")] if self._worse else []
@@ -108,7 +109,8 @@ class Check:
             f"({change.text})."
             for change in self._worse
         ]
-        return [f"FAIL: {' and '.join(counts)}.", *self._mismatches, *lines, *self._remarks]
+        lines += self._remarks if self._findings else [*self._remarks, *self._notes]
+        return [f"FAIL: {' and '.join(counts)}.", *self._mismatches, *lines]
 
     def _text_table(self) -> TextTable:
         rows = [
@@ -129,23 +131,15 @@ class Check:
 
     def __repr__(self) -> str:
         lead, *lines = self._opening()
-        return "\n".join(
-            [lead, *(wrap(f"- {line}", "  ") for line in lines), "", self._text_table().text()]
-        )
+        items = [wrap(f"- {line}", "  ") for line in lines]
+        table = ["", self._text_table().text()] if self._findings else []
+        return "\n".join([lead, *items, *table])
 
     def markdown(self) -> str:
         """The outcome as Markdown, for a build's summary page."""
         lead, *lines = map(escape_markdown, self._opening())
-        return "\n".join(
-            [
-                f"**{lead}**",
-                "",
-                *(f"- {line}" for line in lines),
-                "",
-                self._text_table().markdown(),
-                "",
-            ]
-        )
+        table = [self._text_table().markdown(), ""] if self._findings else []
+        return "\n".join([f"**{lead}**", "", *(f"- {line}" for line in lines), "", *table])
 
     def json(self) -> str:
         """The outcome as JSON, with every measure's change, p-value and verdict."""

@@ -93,6 +93,13 @@ def test_a_maximised_problem_is_worse_when_lower():
     assert sw.check(short, long, UNTIMED).passed
 
 
+def test_no_table_is_shown_if_no_case_can_be_compared(stored):
+    outcome = sw.check(stored, study(problem="himmelblau/v1"))
+    for text in (str(outcome), outcome.markdown()):
+        assert "- Not in the baseline: vch-pso on himmelblau/v1." in text
+        assert "verdict" not in text
+
+
 def test_a_missing_renamed_or_changed_case_fails(stored):
     missing = sw.check(stored, study(problem="himmelblau/v1"))
     assert not missing and f"Missing from the candidate: vch-pso on {PROBLEM}" in str(missing)

@@ -56,9 +56,9 @@ class Agreement:
         ).T
         self._continuous = steps == 0
         self._usual_sizes: dict[int, np.ndarray] = {}  # by the number of values
-        self._measure()
+        self._find_usual_sizes()
 
-    def _measure(self) -> None:
+    def _find_usual_sizes(self) -> None:
         """A value's usual size is its lower quartile at random points, zero apart."""
         found: dict[int, list[np.ndarray]] = {}
         for x in _while_time_allows(sample(self._subject.variables, _MOST_PROBES // 2)):

@@ -93,17 +93,21 @@ def split_values(values: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
     return float(values[COST]), g.copy(), h.copy()
 
 
+def point_inputs(entry: Entry, x: np.ndarray, rng: Any) -> np.ndarray:
+    """What `evaluate_point` reads: a copy of x, and then a noisy problem's draws from `rng`."""
+    x = np.array(x, float)
+    return np.append(x, noise.draw(rng, entry.draws)) if entry.draws else x
+
+
 def evaluate_once(
     entry: Entry, x: np.ndarray, rng: Any = None
 ) -> tuple[float, np.ndarray, np.ndarray] | None:
     """(f, g, h), or None if the formula raised. A noisy problem draws from `rng`."""
-    x, values = np.array(x, float), np.empty(VALUES_SIZE)
-    if entry.draws:
-        x = np.append(x, noise.draw(rng, entry.draws))
+    inputs, values = point_inputs(entry, x, rng), np.empty(VALUES_SIZE)
     if entry.draw_from:
         entry.draw_from(lambda: rng)
     values[INEQUALITIES] = -1
-    C_POINT(entry.point.address)(x.ctypes.data, values.ctypes.data)
+    C_POINT(entry.point.address)(inputs.ctypes.data, values.ctypes.data)
     return None if values[INEQUALITIES] < 0 else split_values(values)
 
 

@@ -77,7 +77,7 @@ class Agreement:
         evaluate = bridge.C_POINT(self._route.entry.point.address)
         values, seconds = np.empty(bridge.VALUES_SIZE), []
         for x in sample(self._subject.variables, _FEWEST_PROBES):
-            inputs = np.append(x, noise.draw(noise.stream_of(0), self._draws)) if self._draws else x
+            inputs = bridge.point_inputs(self._route.entry, x, noise.stream_of(0))
             addresses, start = (inputs.ctypes.data, values.ctypes.data), time.perf_counter()
             evaluate(*addresses)
             seconds.append(time.perf_counter() - start)

@@ -2,7 +2,7 @@
 
     python bench/error_rates.py [quality] [stored] [slowdown] [quiet] [loaded]
 
-The last two take over an hour each.
+The last two take about an hour each.
 """
 
 import contextlib

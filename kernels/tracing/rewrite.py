@@ -13,15 +13,11 @@ compiles to the code that is running. Without it the results are the same, but f
 """
 
 import ast
-import copy
-import functools
-import linecache
 import types
-import warnings
 from collections.abc import Iterator
 from typing import Any
 
-from swarmsweep.kernels.tracing.references import steps_of
+from swarmsweep.kernels.tracing.sources import changed
 
 _SCOPES = (ast.FunctionDef, ast.Lambda, ast.ClassDef)
 _COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
@@ -34,51 +30,12 @@ _IMMOVABLE = (
 
 
 def rewritten(code: types.CodeType) -> types.CodeType:
-    linecache.checkcache(code.co_filename)
-    return _rewritten(code, code.co_filename, "".join(linecache.getlines(code.co_filename)))
+    return changed(code, _with_branches_apart)
 
 
-@functools.lru_cache(maxsize=1024)
-def _rewritten(code: types.CodeType, file: str, source: str) -> types.CodeType:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # the user has had these already
-        try:
-            for node in _functions_by_line(source).get(code.co_firstlineno, ()):
-                is_same = _outline(_compiled(copy.deepcopy(node), code)) == _outline(code)
-                if is_same and not any(isinstance(child, ast.Global) for child in ast.walk(node)):
-                    return _compiled(_Rewriter(file).rewrite(copy.deepcopy(node)), code)
-        except (SyntaxError, ValueError, RecursionError):
-            pass
-    return code
-
-
-@functools.lru_cache(maxsize=32)
-def _functions_by_line(source: str) -> dict[int, list[Any]]:
-    found: dict[int, list[Any]] = {}
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.FunctionDef | ast.Lambda):
-            first = min(part.lineno for part in [node, *getattr(node, "decorator_list", ())])
-            found.setdefault(first, []).append(node)
-    return found
-
-
-def _compiled(node: Any, like: types.CodeType) -> types.CodeType:
-    """The function alone, with the same free variables as `like`."""
-    module: Any = ast.parse(f"def outer({', '.join(like.co_freevars)}): pass")
-    node.args.defaults, node.args.kw_defaults = [], [None] * len(node.args.kwonlyargs)
-    if isinstance(node, ast.FunctionDef):
-        node.name, node.decorator_list, node.returns = "__function__", [], None
-    module.body[0].body = [node if isinstance(node, ast.stmt) else ast.Expr(node)]
-    code = compile(ast.fix_missing_locations(module), like.co_filename, "exec", dont_inherit=True)
-    for _ in range(2):
-        *_, code = (constant for constant in code.co_consts if isinstance(constant, types.CodeType))
-    return code.replace(co_name=like.co_name)
-
-
-def _outline(value: Any) -> Any:
-    if not isinstance(value, types.CodeType):
-        return repr(value)
-    return value.co_varnames, value.co_freevars, steps_of(value, _outline)
+def _with_branches_apart(function: Any, file: str) -> Any:
+    has_global = any(isinstance(child, ast.Global) for child in ast.walk(function))
+    return None if has_global else _Rewriter(file).rewrite(function)
 
 
 def _within(nodes: list[Any], stop_at: tuple[type, ...]) -> Iterator[ast.AST]:

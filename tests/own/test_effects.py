@@ -17,7 +17,7 @@ import scipy.special
 import scipy.stats
 
 import swarmsweep as sw
-from swarmsweep.sweep import execute, plan
+from swarmsweep.sweep import dispatch, plan
 
 BOX = [(0, 1)] * 2
 CALLS = 0
@@ -190,8 +190,8 @@ def test_a_disagreement_names_the_step_that_is_to_blame():
 
 @pytest.mark.filterwarnings("ignore:Problem counted runs as Python")
 def test_a_function_that_changes_objects_stays_in_this_process(monkeypatch):
-    monkeypatch.setattr(execute, "_WORTH_A_POOL", 0.0)
-    monkeypatch.setattr(execute.joblib, "cpu_count", lambda: 2)
+    monkeypatch.setattr(dispatch, "_WORTH_A_POOL", 0.0)
+    monkeypatch.setattr(dispatch.joblib, "cpu_count", lambda: 2)
     seen = []
     problem = sw.problem(BOX, name="counted")(lambda x: seen.append(x) or x[0])
     with pytest.warns(UserWarning, match="stays on one core"):

@@ -41,6 +41,7 @@ class Optimiser(AlgorithmPart):
     standing: Standing | None = None  # a user's own has none
     scores_many: bool = False  # whether it uses many.py
     scores_populations: bool = False  # whether it may call run.evaluate_all
+    refuses_nan: bool = False  # whether a point with a NaN in it loses, or goes to a bound
     # The size of the population for a number of variables, if its first parameter is left at 0.
     population_for: Callable[[int], int] | None = None
 

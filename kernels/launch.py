@@ -12,6 +12,7 @@ from swarmsweep.kernels.algorithm import Algorithm
 from swarmsweep.kernels.bare import bare_seconds
 from swarmsweep.kernels.bridge import VALUES_SIZE, Entry
 from swarmsweep.kernels.calibration import Stopwatch
+from swarmsweep.kernels.interruption import cancelled_by_ctrl_c, in_progress
 from swarmsweep.kernels.recorder import OUTCOMES, TALLY_SIZE, TRACED
 from swarmsweep.kernels.rules.dispatch import place_of
 from swarmsweep.kernels.rules.duel import DUEL_SIZE
@@ -27,6 +28,7 @@ from swarmsweep.kernels.run import (
 from swarmsweep.kernels.scores import SCORE_SIZE
 from swarmsweep.kernels.simd.lanes import LANES
 from swarmsweep.kernels.simd.memory import aligned_rows
+from swarmsweep.kernels.tape import Tape
 
 _FEWEST_VECTOR_LANES = 3  # fewer runs are quicker scored one by one
 _EXTRA_COLUMNS = 16  # a row holds a point, a number for each member, or a few numbers of a score
@@ -87,8 +89,8 @@ def trace_length(population: int, budget: Any, every: int) -> Any:
 class Launcher:
     """Runs kernels. Another thread may `cancel` it, and the kernel stops at its next evaluation."""
 
-    def __init__(self) -> None:
-        self.stopwatch = Stopwatch()
+    def __init__(self, timed: bool = True) -> None:
+        self.stopwatch, self._timed = Stopwatch(), timed
         self._seconds, self._evaluations = 0.0, 0  # since the pace was last taken
         self._noise: list[np.random.Generator] = []  # one for each lane
         self._run = Run(
@@ -125,8 +127,12 @@ class Launcher:
         settings: np.ndarray,
         seeds: np.ndarray,
         limits: RunLimits,
+        tape: Tape | None = None,
     ) -> Output:
-        """`settings` has a row per seed, and all rows agree on what is not per lane."""
+        """`settings` has a row per seed, and all rows agree on what is not per lane.
+
+        A tape is left holding the first run of the last block that was begun.
+        """
         budget, trace_every, checkpoints = limits
         run, dims, population = self._run, len(task.lower), int(settings[0, 0])
         rows, sign = trace_length(population, budget, trace_every), -1 if task.maximise else 1
@@ -157,6 +163,7 @@ class Launcher:
             rule_keeps_state=algorithm.rule.keeps_state,
             measures=measure is not None,
             judge=algorithm.rule.judge(),
+            refuses_nan=algorithm.optimiser.refuses_nan,
             rule_settings=lane_settings[len(algorithm.optimiser.parameters) :],
             first_violations=aligned_rows(population),
             settings=lane_settings,
@@ -174,17 +181,19 @@ class Launcher:
             winner=aligned_rows(dims),
             spare_row=spare_row.ctypes.data,
         )
-        if algorithm.optimiser.scores_many and task.entry.values_block:
+        run.calls_python, run.tape_room, run.playing = task.interpreted, 0, False
+        if algorithm.optimiser.scores_many and not tape and task.entry.values_block:
             run.fill(values_block=task.entry.values_block.address, value_rows=self._value_rows)
         else:
             run.values_block = 0
-        in_lanes = algorithm.optimiser.scores_populations and not task.entry.draws
+        in_lanes = algorithm.optimiser.scores_populations and not (task.entry.draws or tape)
         population_block = task.entry.block(measure) if in_lanes else None
         run.population_block = population_block.address if population_block else 0
         search, width = algorithm.optimiser.compiled(), 1 if algorithm.optimiser.solo else LANES
         for first in range(0, len(seeds), width):
             run.first, run.lanes = first, min(width, len(seeds) - first)
-            block = task.entry.block(measure) if run.lanes >= _FEWEST_VECTOR_LANES else None
+            is_wide = run.lanes >= _FEWEST_VECTOR_LANES and not tape
+            block = task.entry.block(measure) if is_wide else None
             run.score_block = block.address if block else 0
             lane_settings[:] = settings[first, :, None]
             lane_settings[:, : run.lanes] = settings[first : first + run.lanes].T
@@ -193,7 +202,13 @@ class Launcher:
             work = functools.partial(
                 self._search, search, algorithm, seeds[first : first + run.lanes]
             )
-            self.stopwatch.run(work, run.lanes, task.interpreted or algorithm.interpreted)
+            if tape:
+                tape.rewind(run, first)
+            with cancelled_by_ctrl_c(run), in_progress(run):
+                if self._timed:
+                    self.stopwatch.run(work, run.lanes, task.interpreted or algorithm.interpreted)
+                else:
+                    work()
         return Output(
             dict(zip(OUTCOMES, outcomes.T, strict=False)),
             outcomes[:, len(OUTCOMES) :],

@@ -82,7 +82,7 @@ def _record_lanes(run: Run, x: Row, rows: Row, points: int) -> None:
             cannot_win = (
                 is_no_nearer and run.feasibility_first != 0 and not math.isnan(run.best_score[0, 0])
             )
-        if cannot_win and run.evaluations + 1 != run.next_event:
+        if cannot_win and violation < math.inf and run.evaluations + 1 != run.next_event:
             run.evaluations += 1
             run.tally[FEASIBLE] += 1.0 if violated == 0 else 0.0
             continue

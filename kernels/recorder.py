@@ -5,6 +5,7 @@ functions: `running` and `evaluate`.
 """
 
 import math
+from typing import Any
 
 from swarmsweep.kernels.bridge import (
     CONSTRAINTS,
@@ -30,11 +31,12 @@ from swarmsweep.kernels.simd.compiler import kernel, rare
 from swarmsweep.kernels.simd.lanes import LANES, any_lane, every_lane, where
 from swarmsweep.kernels.simd.memory import Row, call
 from swarmsweep.kernels.simd.streams import seed_lane, warm_up
+from swarmsweep.kernels.tape import keep, play
 
 RULE_SEEDS = 2**53  # a rule draws from SFC64(seed + RULE_SEEDS), apart from the optimiser
 
 # The columns of run.tally.
-FEASIBLE, FEASIBLE_FRACTION, SUCCESS, FAILED, BEST_AT, TALLY_SIZE = range(6)
+FEASIBLE, FEASIBLE_FRACTION, SUCCESS, FAILED, BEST_AT, UNSCORED, TALLY_SIZE = range(7)
 # The tables of run.trace.
 TRACED = ("f", "violation", "violated", "feasible_fraction")
 # The columns of run.outcomes, which the point follows.
@@ -46,6 +48,7 @@ OUTCOMES = (
     "evaluations_to_success",
     "failed",
     "best_at",
+    "failed_evaluations",
 )
 _X = len(OUTCOMES)
 
@@ -67,8 +70,9 @@ def begin(run: Run) -> None:
     run.evaluations = run.generation = run.generation_start = run.trace_row = run.overdraft = 0
     run.generation_end, run.checkpoint = min(run.population, run.budget), 0
     run.next_event = min(run.generation_end, run.checkpoints[0])
-    run.tally[FEASIBLE] = run.tally[SUCCESS] = run.tally[FAILED] = 0
+    run.tally[FEASIBLE] = run.tally[SUCCESS] = run.tally[FAILED] = run.tally[UNSCORED] = 0
     run.has_equalities[0] = run.block_equalities = 0
+    run.values[INEQUALITIES] = run.values[EQUALITIES] = 0
     store_score(run.best_score, worst_score())
     run.level[0] = 0
     advance_rule(run)
@@ -86,6 +90,7 @@ def finish(run: Run) -> None:
         run.outcomes[at + 1], run.outcomes[at + 2] = run.best_score[1, k], run.best_score[2, k]
         run.outcomes[at + 3], run.outcomes[at + 4] = run.evaluations, run.tally[SUCCESS, k]
         run.outcomes[at + 5], run.outcomes[at + 6] = run.tally[FAILED, k], run.tally[BEST_AT, k]
+        run.outcomes[at + 7] = run.tally[UNSCORED, k]
         for d in range(run.dims):
             run.outcomes[at + _X + d] = run.best_x[d, k]
 
@@ -108,6 +113,19 @@ def evaluate(run: Run, x: Row) -> Score:
 
 
 @kernel
+def evaluate_nan(run: Run) -> Score:
+    """Charge a running solo optimiser for a point with a NaN in it. The problem is not asked."""
+    for d in range(run.dims):
+        run.inputs[d] = math.nan
+    if run.draws:  # so that the nth evaluation still has the nth draws
+        add_draws(run, run.inputs, run.inputs)
+    run.point_is_nan = 1
+    _score_lane_by_lane(run, run.inputs)
+    run.point_is_nan = 0
+    return record(run, run.inputs)
+
+
+@kernel
 def record(run: Run, x: Row) -> Score:
     """Count the evaluation of x, whose score is in `run.score`."""
     if run.rule_keeps_state and (run.measures or run.generation == 0):
@@ -116,7 +134,8 @@ def record(run: Run, x: Row) -> Score:
     feasible = score.violated == 0
     run.evaluations += 1
     run.tally[FEASIBLE] = where(feasible, run.tally[FEASIBLE] + 1, run.tally[FEASIBLE])
-    if any_lane((feasible & (score.f < best.f)) | (best.violated != 0)):
+    has_failed = run.score[1] == math.inf
+    if any_lane((feasible & (score.f < best.f)) | (best.violated != 0) | has_failed):
         _update_best(run, x)
     if run.evaluations == run.next_event:
         _handle_event(run)
@@ -163,6 +182,14 @@ def _measure_values(run: Run) -> float:
     return measure
 
 
+@kernel
+def _fill_with_nan(values: Any) -> None:
+    """It has as many constraints as the point before it."""
+    values[COST], values[INEQUALITIES] = math.nan, max(values[INEQUALITIES], 0.0)
+    for j in range(int(values[INEQUALITIES] + values[EQUALITIES])):
+        values[CONSTRAINTS + j] = math.nan
+
+
 @rare
 def _score_lane_by_lane(run: Run, x: Row) -> None:
     for k in range(run.lanes):
@@ -171,13 +198,22 @@ def _score_lane_by_lane(run: Run, x: Row) -> None:
         run.lane = k
         for d in range(run.dims + run.draws):
             run.point[d] = x[d, k]
-        run.values[INEQUALITIES] = -1
-        call(run.evaluate_point, run.point, run.values)
+        if run.playing:
+            play(run)
+            if run.stop:
+                return
+        elif run.point_is_nan:
+            _fill_with_nan(run.values)
+        else:
+            run.values[INEQUALITIES] = -1
+            call(run.evaluate_point, run.point, run.values)
         if run.values[INEQUALITIES] < 0:
             run.stop = PROBLEM_FAILED
             for d in range(run.dims):  # the problem may have written to its copy
                 run.point[d] = x[d, k]
             return
+        if k == 0 and run.tape_length < run.tape_room:
+            keep(run, x)
         score = score_values(run.values, run.sign, run.equality_tolerance)
         measure = _measure_values(run) if run.measures else 0.0
         for j, value in enumerate((score.f, score.violation, score.violated, measure)):
@@ -193,6 +229,7 @@ def _score_lane_by_lane(run: Run, x: Row) -> None:
 def _update_best(run: Run, x: Row) -> None:
     """Report the cheapest feasible point ever seen, and until there is one, the rule's best."""
     score, best = load_score(run.score), load_score(run.best_score)
+    run.tally[UNSCORED] += where(score.violation == math.inf, 1.0, 0.0)
     feasible, searching = score.violated == 0, best.violated != 0
     wins = feasible & (searching | (score.f < best.f))
     if any_lane(searching):

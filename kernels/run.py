@@ -28,6 +28,7 @@ RUNNING, CANCELLED, PROBLEM_FAILED, RULE_FAILED, OUT_OF_MEMORY, OUT_OF_TABLES = 
 
 class Run(Struct):
     rule_failure: tuple[int, BaseException] | None = None
+    calls_python = False  # whether the problem is a Python function
 
     _fields_ = (
         # The problem. bridge.py describes its two functions, and grids.py its grid.
@@ -54,6 +55,7 @@ class Run(Struct):
         ("rule_keeps_state", Integer),
         ("measures", Integer),  # whether the rule measures violation in its own way
         ("judge", Integer),  # the address of a user's rule
+        ("refuses_nan", Integer),  # whether a point with a NaN in it loses, or goes to a bound
         ("settings", RowPointer),
         ("rule_settings", RowPointer),
         ("population", Integer),  # evaluations in a generation
@@ -95,6 +97,18 @@ class Run(Struct):
         ("checkpoint", Integer),
         ("checkpoint_x", Reals),
         ("next_event", Integer),  # the next checkpoint or end of a generation
+        # What tape.py keeps and plays.
+        ("tape_rows", Reals),
+        ("tape_length", Integer),
+        ("tape_room", Integer),
+        ("tape_values", Reals),
+        ("tape_values_length", Integer),
+        ("tape_values_room", Integer),
+        ("grow_tape", Integer),  # an address
+        ("playing", Integer),
+        ("played", Reals),
+        ("played_at", Integer),
+        ("played_length", Integer),
         # Results, a row per run.
         ("outcomes", Reals),
         # Working space.
@@ -103,6 +117,7 @@ class Run(Struct):
         ("candidate", RowPointer),
         ("winner", RowPointer),  # one lane of the candidates, in all lanes
         ("point", Reals),
+        ("point_is_nan", Integer),
         ("values", Reals),
         ("tables", Integers),
         ("table_count", Integer),

@@ -123,6 +123,7 @@ _ATTRIBUTES: dict[str, Any] = {
     "progress": lambda run: state_of(run).evaluations / state_of(run).budget,
     "evaluations": lambda run: state_of(run).evaluations,
     "budget": lambda run: state_of(run).budget,
+    "seed": lambda run: state_of(run).seeds[state_of(run).first],
 }
 _BETTER: dict[tuple[bool, bool], Any] = {  # by whether each side is a list
     (False, False): lambda run, a, b: better(state_of(run), a, b),
@@ -195,7 +196,7 @@ class PythonRun:
         self._better = cached_jit(_better_at, (types.int64, triple, triple))
         self.lower, self.upper = run.arrays["lower"].copy(), run.arrays["upper"].copy()
         self.discrete = run.arrays["grid"][GRID_HEAD - 1 :: GRID_HEAD][: run.dims] > 0
-        self.budget = int(run.budget)
+        self.budget, self.seed = int(run.budget), int(run.seeds[run.first])
 
     # Each is compiled, or loaded, only if it is used.
     _evaluate_rows = functools.cached_property(lambda self: _of_tables(_evaluate_rows_at, 1))
@@ -215,7 +216,7 @@ class PythonRun:
         return self.evaluations < self.budget and not self._run.stop
 
     def evaluate(self, x: Any) -> Scored:
-        if not self.running:
+        if self._run.evaluations >= self.budget or self._run.stop:
             raise Stop
         if (point := np.array(x, float)).ndim != 1:
             raise ValueError(POINT_SHAPE)

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from swarmsweep.kernels.grids import snap
-from swarmsweep.kernels.recorder import evaluate, record, running
+from swarmsweep.kernels.recorder import evaluate, evaluate_nan, record, running
 from swarmsweep.kernels.rules.comparisons import SR
 from swarmsweep.kernels.rules.dispatch import beats, place_of
 from swarmsweep.kernels.run import Run
 from swarmsweep.kernels.scored import Scored
 from swarmsweep.kernels.scores import MEASURE_ROW, Score, clamp
 from swarmsweep.kernels.simd.compiler import kernel, rare
-from swarmsweep.kernels.simd.lanes import LANES, every_lane, first_lane, where
+from swarmsweep.kernels.simd.lanes import LANES, any_lane, every_lane, first_lane, where
 from swarmsweep.kernels.simd.memory import call
 
 # Compiled code leaks memory when an exception passes through it. So an optimiser may finish its
@@ -39,6 +39,11 @@ def _as_scored(run: Run, score: Score) -> Scored:
 
 
 @rare
+def _score_nan(run: Run) -> Scored:
+    return _as_scored(run, evaluate_nan(run))
+
+
+@rare
 def _score_candidate(run: Run) -> Scored:
     if not running(run):
         run.overdraft += 1
@@ -52,8 +57,12 @@ def _score_candidate(run: Run) -> Scored:
 def evaluate_one(run: Run, x: Any) -> Scored:
     if len(x) != run.dims:
         raise ValueError(POINT_SHAPE)
+    has_nan = False
     for d in range(run.dims):
         run.candidate[d] = clamp(float(x[d]), run.lower[d], run.upper[d])
+        has_nan |= math.isnan(x[d])
+    if has_nan and run.refuses_nan and running(run):
+        return _score_nan(run)
     return _score_candidate(run)
 
 
@@ -69,13 +78,15 @@ def scored_at(rows: np.ndarray, i: int) -> Scored:
 
 @rare
 def _score_in_lanes(run: Run, points: Any, first: int, count: int, rows: np.ndarray) -> bool:
-    """False, with nothing recorded, if the formula raises at one of them."""
+    """False, with nothing recorded, if one of them has a NaN in it or makes the formula raise."""
     x = run.candidate
     for k in range(LANES):
         point = points[first + min(k, count - 1)]
         for d in range(run.dims):
             x[d, k] = float(point[d])
     for d in range(run.dims):
+        if any_lane(x[d] != x[d]):
+            return False
         x[d] = clamp(x[d], run.lower[d], run.upper[d])
     if run.discrete:
         snap(run, x, run.inputs)

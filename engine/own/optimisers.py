@@ -68,6 +68,7 @@ def optimiser(
         parameters=parameters,
         solo=True,
         effort=16,
+        refuses_nan=True,
         function=function,
         compile=compile,
         _declared=Origin(name),

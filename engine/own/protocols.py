@@ -101,6 +101,10 @@ class OptimiserRun(Protocol):
     def progress(self) -> float:
         """The share of the budget that has been spent, from 0 to 1."""
 
+    @property
+    def seed(self) -> int:
+        """The run's seed, for an outside library that takes one. `rng` follows from it."""
+
     def evaluate(self, x: np.ndarray) -> PointScore:
         """Score the allowed point that is nearest to x. This costs one evaluation."""
 

@@ -1,7 +1,6 @@
 """Find a stored run and its code, make it again, and keep each evaluation."""
 
-import ctypes
-import dataclasses
+import sys
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +11,7 @@ import pyarrow.compute as pc
 from swarmsweep.errors import InputError, RunError, match_name, whole_number
 from swarmsweep.kernels import bridge
 from swarmsweep.kernels.launch import Launcher, Output, RunLimits
+from swarmsweep.kernels.tape import Evaluations, Tape
 from swarmsweep.own.select_algorithms import get_algorithm
 from swarmsweep.own.select_problems import select_problems
 from swarmsweep.problems.definition import Definition
@@ -138,48 +138,25 @@ def _loaded(load: Any, origin: str, given: Any, name: str) -> Any:
         ) from None
 
 
-class _Log:
-    """Stands between the kernels and a problem's function of one point."""
-
-    def __init__(self, point: Any, dims: int) -> None:
-        self._evaluate, self._size = bridge.C_POINT(point.address), 8 * dims
-        self.points, self.values = bytearray(), bytearray()
-        self.counts: list[tuple[int, int]] = []
-        self._callback = bridge.C_POINT(self._keep)
-        self.address = ctypes.cast(self._callback, ctypes.c_void_p).value
-
-    def _keep(self, x: int, values: int) -> int:
-        self.points += ctypes.string_at(x, self._size)  # before the problem can write to it
-        status = self._evaluate(x, values)
-        _, inequalities, equalities = (ctypes.c_double * bridge.CONSTRAINTS).from_address(values)
-        if inequalities >= 0:
-            self.counts.append((int(inequalities), int(equalities)))
-            size = bridge.CONSTRAINTS + int(inequalities + equalities)
-            self.values += ctypes.string_at(values, 8 * size)
-        return int(status)
-
-
 def repeat(run: StoredRun) -> Replay:
     problem, method = run.problem, run.study.methods[0]
     dims, settings = len(problem.names), encode_settings(method, problem)
     population, task = int(settings[0, 0]), make_task(problem, None)
     fix = "Replay a shorter run."
     limits.check("coordinates to hold", run.row["evaluations"] * dims, _MOST_NUMBERS, fix)
-    log, launcher = _Log(task.entry.point, dims), Launcher()
-    entry = bridge.Entry(log, draws=task.entry.draws, draw_from=task.entry.draw_from)
+    tape, launcher = Tape(run.row["evaluations"], dims, sys.maxsize), Launcher()
 
     def launch() -> Output:
         budget = RunLimits(run.study.budget.of(population, problem), 0)
-        logged = dataclasses.replace(task, entry=entry)
         with explaining_failures(Segment(problem, None, method, np.zeros(1), run.study.seeds)):
-            return launcher.launch(logged, method.algorithm, settings, run.study.seeds, budget)
+            return launcher.launch(task, method.algorithm, settings, run.study.seeds, budget, tape)
 
     with compiling(method.label):
         interruptibly(method.algorithm.prepare)
     with calling(run.study):
         is_python = problem.interpreted or method.algorithm.interpreted
         _check_end(run, launch() if is_python else interruptibly(launch, launcher.cancel))
-    return Replay(run, _table(log, problem, population))
+    return Replay(run, _table(tape.evaluations(), problem, population))
 
 
 def _check_end(run: StoredRun, output: Output) -> None:
@@ -195,11 +172,11 @@ def _check_end(run: StoredRun, output: Output) -> None:
         )
 
 
-def _table(log: _Log, problem: Definition, population: int) -> pa.Table:
+def _table(kept: Evaluations, problem: Definition, population: int) -> pa.Table:
     """Violations are summed in the kernels' order, so they have the same bits."""
-    values, (inequalities, equalities) = np.frombuffer(log.values), np.array(log.counts).T
-    sizes = bridge.CONSTRAINTS + inequalities + equalities
-    starts, count = np.cumsum(sizes) - sizes, len(sizes)
+    points, starts, values = kept
+    inequalities = values[starts + bridge.INEQUALITIES].astype(int)
+    equalities, count = values[starts + bridge.EQUALITIES].astype(int), len(starts)
     f, violation, violated = values[starts], np.zeros(count), np.zeros(count, np.int64)
     for j in range(int((inequalities + equalities).max())):
         rows = np.flatnonzero(j < inequalities + equalities)
@@ -210,13 +187,12 @@ def _table(log: _Log, problem: Definition, population: int) -> pa.Table:
         violated[rows] += ~(excess <= 0)
     violation[np.isnan(f)] = np.inf
     violated += np.isnan(f)
-    points = np.frombuffer(log.points).copy()
     offsets = np.arange(count + 1, dtype=np.int32) * len(problem.names)
     return pa.table(
         {
             "evaluation": np.arange(1, count + 1),
             "generation": np.arange(count) // population,
-            "x": pa.ListArray.from_arrays(offsets, points),
+            "x": pa.ListArray.from_arrays(offsets, points.ravel()),
             "f": f,
             "violation": violation,
             "violated": violated,

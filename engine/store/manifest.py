@@ -12,7 +12,8 @@ import numpy as np
 from swarmsweep.errors import InputError
 
 # Format 2 adds revisions, and a digest of users' code that sees more. The defaults of their fields
-# are what format 1 means by leaving them out.
+# are what format 1 means by leaving them out. `ran_as` and `counts_failures` need no new format: a
+# release that does not know them drops them when it adds runs, and their defaults are then true.
 FORMAT = 2
 Value = bool | int | float | str
 
@@ -44,6 +45,9 @@ class AlgorithmRecord:
     failure: str | None  # what a run's failure means
     revision: int = 1  # of its built-in parts; it rises when their results change
     code_format1: dict[str, str] | None = None
+    # How a user's parts ran: "python", or "compiled" and held to their Python. None if a release
+    # that did not hold them made the runs, and for a built-in.
+    ran_as: str | None = None
 
 
 class SensitivityPlan(TypedDict):
@@ -91,6 +95,7 @@ class Manifest:
     trace: int
     options: Options
     environments: list[dict[str, Any]] = field(default_factory=list)
+    counts_failures: bool = False  # whether every run has its failed_evaluations
 
     @functools.cached_property
     def cells(self) -> dict[tuple[str, str, str], int]:

@@ -36,6 +36,7 @@ _RESULT_FIELDS = [
     ("evaluations", pa.int64()),
     ("evaluations_to_success", pa.int64()),
     ("failure", _TEXT),
+    ("failed_evaluations", pa.int64()),
     ("checkpoints", CHECKPOINTS),
 ]
 TRACES = pa.schema(
@@ -75,8 +76,12 @@ def runs_schema(manifest: Manifest) -> pa.Schema:
         (name, next(column for kind, column in _WIDEST_FIRST.items() if kind in seen))
         for name, seen in kinds.items()
     ]
-    # Only a protocol has checkpoints, and flat tables suit more tools.
-    results = _RESULT_FIELDS if manifest.options.protocol else _RESULT_FIELDS[:-1]
+    is_kept = {
+        "checkpoints": bool(manifest.options.protocol),  # flat tables suit more tools
+        # A parameter may have had this name before the column did.
+        "failed_evaluations": manifest.counts_failures and "failed_evaluations" not in kinds,
+    }
+    results = [field for field in _RESULT_FIELDS if is_kept.get(field[0], True)]
     own_names = {name for name, _ in results}
     late = [field for field in parameters if field[0].casefold() in own_names]
     early = [field for field in parameters if field not in late]

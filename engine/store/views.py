@@ -148,4 +148,5 @@ def _merged(manifests: list[Manifest]) -> Manifest:
         trace=max(traces) if all(traces) else 0,
         options=replace(manifests[0].options, sensitivity=None, tuning=None),
         environments=environments,
+        counts_failures=all(manifest.counts_failures for manifest in manifests),
     )

@@ -67,7 +67,8 @@ def run_batch(batch: Batch, launcher: Launcher | None = None) -> StoredPart:
                 traces.add(_trace_table(segment, chunk, output, population, batch.trace))
             outputs.append(dataclasses.replace(output, trace={}))
         if own:
-            own.check_runs(_reported(segment, outputs), time.perf_counter() - start)
+            if len((reported := _reported(segment, outputs)).x):
+                own.check_runs(reported, time.perf_counter() - start)
             if seen := own.witnesses(int(segment.seeds[0])):
                 witnesses[own.id] = [witness.to_json() for witness in seen]
         runs.add(_runs_table(segment, outputs, batch))
@@ -103,12 +104,14 @@ def explaining_failures(segment: Segment) -> Iterator[None]:
 
 
 def _reported(segment: Segment, outputs: list[Output]) -> Reported:
+    """A run that proposed nothing but NaN has no point that the problem has seen."""
     f, violation, evaluation = (
         np.concatenate([output.outcomes[name] for output in outputs])
         for name in ("f", "violation", "best_at")
     )
     x = np.concatenate([output.x for output in outputs])
-    return Reported(x, f, violation, segment.seeds, evaluation)
+    runs = Reported(x, f, violation, segment.seeds, evaluation)
+    return Reported(*(column[~np.isnan(x).any(axis=1)] for column in runs))
 
 
 def make_task(problem: Definition, target: float | None) -> Task:
@@ -203,6 +206,7 @@ def _runs_table(segment: Segment, outputs: list[Output], batch: Batch) -> pa.Tab
         "evaluations": outcomes["evaluations"].astype(np.int64),
         "evaluations_to_success": pa.array(success, mask=success == 0),
         "failure": pa.array([None, failure], pa.string()).take(outcomes["failed"].astype(int)),
+        "failed_evaluations": outcomes["failed_evaluations"].astype(np.int64),
     }
     for name, default in segment.method.defaults.items():
         values = [config.get(name, default) for config in segment.method.configs.values()]

@@ -92,6 +92,5 @@ def _stored_points(
 def _ends_of(runs: Any) -> list[Witness]:
     order = np.lexsort((runs["f"], runs["violation"]))
     places = np.unique(order[np.linspace(0, len(order) - 1, MOST_REPORTED).astype(int)])
-    return [
-        Witness(r["x"], r["f"], violation=r["violation"]) for r in runs.take(places).to_pylist()
-    ]
+    ends = (run for run in runs.take(places).to_pylist() if not np.isnan(run["x"]).any())
+    return [Witness(run["x"], run["f"], violation=run["violation"]) for run in ends]

@@ -98,6 +98,7 @@ class Study:
             trace=self.trace,
             options=self.options,
             environments=[environment()],
+            counts_failures=True,
         )
 
     def _record(self, problem: Definition) -> ProblemRecord:

@@ -25,7 +25,7 @@ def _ask_user(run: Run, a: Score, b: Score, final: bool) -> Mask:
     run.duel_done = 0
     if not run.stop:
         call(run.judge, run)
-        if not run.duel_done:
+        if not (run.duel_done or run.stop):
             run.stop = RULE_FAILED
     return duel[VERDICT] != 0
 

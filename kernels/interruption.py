@@ -1,0 +1,86 @@
+"""End a run from outside, whatever loop a user's code is in.
+
+Built-in code asks whether its run is over at each evaluation. A user's loop may never evaluate, so
+compiled loops ask `must_end` now and then. That is a call into Python, which lets it hear Ctrl-C.
+"""
+
+import contextlib
+import ctypes
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import llvmlite.binding as llvm
+from numba import types
+
+from swarmsweep.kernels.run import CANCELLED, Run
+
+# Compiled code leaks its arrays when it is thrown out, so it has this long to leave by itself.
+_GRACE_SECONDS = 0.005
+
+
+class _Current(threading.local):
+    run: Run | None = None
+    spent_at: float | None = None  # when its budget was first seen to be spent
+
+
+_current = _Current()
+
+
+def _must_end() -> int:
+    run = _current.run
+    if run is None or run.stop:
+        return run is not None
+    if run.evaluations < run.budget:
+        return False
+    _current.spent_at = _current.spent_at or time.thread_time()
+    if time.thread_time() - _current.spent_at < _GRACE_SECONDS:
+        return False
+    run.overdraft += 1
+    return True
+
+
+_CALLBACK = ctypes.CFUNCTYPE(ctypes.c_int64)(_must_end)
+llvm.add_symbol("swarmsweep_must_end", ctypes.cast(_CALLBACK, ctypes.c_void_p).value)
+must_end: Any = types.ExternalFunction("swarmsweep_must_end", types.int64())
+
+
+@contextlib.contextmanager
+def in_progress(run: Run) -> Iterator[None]:
+    """Around one block of runs. A problem may itself make runs, so these can nest."""
+    outer = _current.run, _current.spent_at
+    _current.run, _current.spent_at = run, None
+    try:
+        yield
+    finally:
+        _current.run, _current.spent_at = outer
+
+
+@contextlib.contextmanager
+def cancelled_by_ctrl_c(run: Run) -> Iterator[None]:
+    """The interrupt comes out of here, even if a user's bare `except` has swallowed it."""
+    usual = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(usual):
+        yield
+        return
+    heard: list[BaseException] = []
+
+    def cancel(number: int, frame: Any) -> None:
+        try:
+            usual(number, frame)
+        except BaseException as interrupt:
+            run.stop = CANCELLED
+            heard.append(interrupt)
+            if frame.f_code is not _must_end.__code__:  # whose caller could not be told
+                raise
+
+    signal.signal(signal.SIGINT, cancel)
+    try:
+        yield
+    finally:
+        if signal.getsignal(signal.SIGINT) is cancel:
+            signal.signal(signal.SIGINT, usual)
+        if heard:
+            raise heard[0] from None

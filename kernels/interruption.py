@@ -1,7 +1,7 @@
 """End a run from outside, whatever loop a user's code is in.
 
 Built-in code asks whether its run is over at each evaluation. A user's loop may never evaluate, so
-compiled loops ask `must_end` now and then. That is a call into Python, which lets it hear Ctrl-C.
+compiled loops ask `_must_end` now and then. That is a call into Python, which lets it hear Ctrl-C.
 """
 
 import contextlib
@@ -9,11 +9,10 @@ import ctypes
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import llvmlite.binding as llvm
-from numba import types
 
 from swarmsweep.kernels.run import CANCELLED, Run
 
@@ -29,6 +28,21 @@ class _Current(threading.local):
 _current = _Current()
 
 
+_CALLBACKS: dict[Any, Any] = {}  # by their code
+
+
+def callback(function: Callable[..., int]) -> str:
+    """Let compiled code call a function of 64-bit integers, by the name that this returns.
+
+    An address would not do, since the code is cached. The function must not call other Python.
+    """
+    integers = [ctypes.c_int64] * (1 + function.__code__.co_argcount)
+    _CALLBACKS[function.__code__] = wrapped = ctypes.CFUNCTYPE(*integers)(function)
+    name = f"swarmsweep{function.__name__}"
+    llvm.add_symbol(name, ctypes.cast(wrapped, ctypes.c_void_p).value)
+    return name
+
+
 def _must_end() -> int:
     run = _current.run
     if run is None or run.stop:
@@ -42,9 +56,7 @@ def _must_end() -> int:
     return True
 
 
-_CALLBACK = ctypes.CFUNCTYPE(ctypes.c_int64)(_must_end)
-llvm.add_symbol("swarmsweep_must_end", ctypes.cast(_CALLBACK, ctypes.c_void_p).value)
-must_end: Any = types.ExternalFunction("swarmsweep_must_end", types.int64())
+MUST_END = callback(_must_end)
 
 
 @contextlib.contextmanager
@@ -73,7 +85,7 @@ def cancelled_by_ctrl_c(run: Run) -> Iterator[None]:
         except BaseException as interrupt:
             run.stop = CANCELLED
             heard.append(interrupt)
-            if frame.f_code is not _must_end.__code__:  # whose caller could not be told
+            if frame.f_code not in _CALLBACKS:  # whose caller could not be told
                 raise
 
     signal.signal(signal.SIGINT, cancel)

@@ -1,7 +1,8 @@
 """Seed `np.random` and `random` for one run of a user's optimiser.
 
-Numba keeps its own state for each of the two, in each thread. Python has one for the process, so
-runs that use it take turns, and it is put back after each.
+Numba keeps its own state for each of the two, in each thread, and is given a copy of what Python's
+would be. Python has one for the process, so runs that use it take turns, and it is put back after
+each.
 """
 
 import contextlib
@@ -11,9 +12,7 @@ import threading
 from collections.abc import Iterator
 
 import numpy as np
-from numba import types
-
-from swarmsweep.kernels.simd.compiler import cached_jit
+from numba import _helperlib
 
 _TURN = threading.RLock()
 
@@ -24,20 +23,20 @@ def _seeds_from(seed: int) -> tuple[int, int]:
     return int.from_bytes(digest[:4]), int.from_bytes(digest[4:8])
 
 
-def _seed_both(for_numpy: int, for_python: int) -> None:
-    np.random.seed(for_numpy)
-    random.seed(for_python)
-
-
 def seed_compiled_draws(seed: int) -> None:
-    cached_jit(_seed_both, (types.int64, types.int64))(*_seeds_from(seed))
+    for_numpy, for_python = _seeds_from(seed)
+    _helperlib.rnd_seed(_helperlib.rnd_get_np_state_ptr(), for_numpy)
+    *words, place = random.Random(for_python).getstate()[1]
+    _helperlib.rnd_set_state(_helperlib.rnd_get_py_state_ptr(), (place, words))
 
 
 @contextlib.contextmanager
 def seeded_python_draws(seed: int) -> Iterator[None]:
     with _TURN:
         of_numpy, of_python = np.random.get_state(legacy=False), random.getstate()
-        _seed_both(*_seeds_from(seed))
+        for_numpy, for_python = _seeds_from(seed)
+        np.random.seed(for_numpy)
+        random.seed(for_python)
         try:
             yield
         finally:

@@ -9,7 +9,7 @@ from numba.cpython.unsafe.tuple import tuple_setitem
 
 from swarmsweep.kernels.scored import is_list_of_scores
 from swarmsweep.kernels.simd.compiler import specialise
-from swarmsweep.own.natural.by_type import by_type, helper
+from swarmsweep.own.code.by_type import by_type, helper
 
 PLAIN_REDUCTIONS = (
     *("sum", "prod", "mean", "median", "min", "max", "amin", "amax", "argmin", "argmax", "ptp"),
@@ -211,12 +211,18 @@ def _variance(a: np.ndarray, ddof: int) -> Any:
     return np.var(a) if ddof == 0 else np.var(a) * a.size / (a.size - ddof)
 
 
+@helper
+def _median(a: np.ndarray, extra: None) -> float:
+    return np.nan if np.isnan(np.asarray(a)).any() else np.median(a)
+
+
 # Each takes an array, and one further argument.
 REDUCTIONS = {
     **{
         name: helper(specialise(_plainly, name, FUNCTION=getattr(np, name)))
         for name in PLAIN_REDUCTIONS
     },
+    "median": _median,
     "var": _variance,
     "std": helper(lambda a, ddof: np.sqrt(_variance(a, ddof))),
     "norm": helper(lambda a, order: np.linalg.norm(a * 1.0, order)),

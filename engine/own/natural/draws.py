@@ -7,8 +7,8 @@ import numpy as np
 from numba import types
 
 from swarmsweep.kernels.simd.compiler import specialise
+from swarmsweep.own.code.by_type import by_type, helper
 from swarmsweep.own.natural.arrays import take
-from swarmsweep.own.natural.by_type import by_type, helper
 
 # The arguments that come before `size`, with their defaults.
 _LOCATED = {"loc": 0.0, "scale": 1.0}
@@ -31,6 +31,22 @@ DISTRIBUTIONS: dict[str, dict[str, Any]] = {
     "geometric": {"p": ...},
     "binomial": {"n": ..., "p": ...},
 }
+# What NumPy asks of those arguments. Numba asks nothing.
+_SPREAD = "not given[1] < 0"
+_POSITIVE = "not given[0] <= 0"
+_VALID = {
+    **dict.fromkeys(("normal", "laplace", "logistic", "lognormal"), _SPREAD),
+    **dict.fromkeys(("exponential", "rayleigh", "weibull"), "not given[0] < 0"),
+    **dict.fromkeys(("standard_t", "chisquare", "pareto"), _POSITIVE),
+    "uniform": "0 <= given[1] - given[0] < np.inf",
+    "gamma": f"not given[0] < 0 and {_SPREAD}",
+    "beta": f"{_POSITIVE} and not given[1] <= 0",
+    "triangular": "not (given[0] > given[1] or given[1] > given[2] or given[0] == given[2])",
+    "poisson": "given[0] >= 0",
+    "geometric": "0 < given[0] <= 1",
+    "binomial": "given[0] >= 0 and 0 <= given[1] <= 1",
+}
+_EITHER_WAY_ROUND = "abs(given[1] - given[0]) < np.inf"  # the bounds of np.random.uniform
 _MANY, _SPARSE = 10_000, 50  # where NumPy's choice changes its method
 
 DRAW: Any = None  # given its value by `specialise`
@@ -86,12 +102,21 @@ def _all_at_once(rng: Any, given: Any, size: Any) -> Any:
     return DRAW(rng, given + (size,))  # noqa: RUF005
 
 
+@helper
+def _checked(given: Any, is_valid: bool) -> Any:
+    if not is_valid:
+        raise ValueError("a draw is given an argument outside its range")
+    return given
+
+
 @functools.cache
 def drawing(owner: str, name: str) -> Any:
     """A function of (rng, the arguments before `size`, size). The owner is rng or np.random."""
-    title, native = (
-        f"{owner}_{name}",
-        eval(f"lambda rng, given: {owner}.{name}(*given)", {"np": np}),
+    title = f"{owner}_{name}"
+    is_valid = _EITHER_WAY_ROUND if title == "np.random_uniform" else _VALID.get(name, "True")
+    native = eval(
+        f"lambda rng, given: {owner}.{name}(*_checked(given, {is_valid}))",
+        {"np": np, "_checked": _checked},
     )
     native.__qualname__ = title.replace(".", "_")  # cached machine code is linked by name
     draw = helper(native)

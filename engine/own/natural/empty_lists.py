@@ -10,10 +10,9 @@ from typing import Any
 from numba.core import ir
 from numba.core.analysis import compute_cfg_from_blocks
 from numba.core.compiler_machinery import FunctionPass, register_pass
-from numba.core.ir_utils import build_definitions, get_definition, guard
 
-from swarmsweep.own.natural.by_type import helper
-from swarmsweep.own.natural.statements import assigned
+from swarmsweep.own.code.by_type import helper
+from swarmsweep.own.code.statements import assigned, called, definition, refresh
 
 
 @helper
@@ -27,8 +26,7 @@ def _is_list(value: Any) -> bool:
 
 def _extension(empty: Any, added: Any) -> list[Any]:
     statements: list[Any] = []
-    none_of = assigned(ir.Global("none_of", _none_of, added.loc), added, statements)
-    nothing = assigned(ir.Expr.call(none_of, [added], (), added.loc), added, statements)
+    nothing = called(_none_of, [added], statements)
     extend = assigned(ir.Expr.getattr(empty, "extend", added.loc), added, statements)
     assigned(ir.Expr.call(extend, [nothing], (), added.loc), added, statements)
     return statements
@@ -59,7 +57,7 @@ class TypeEmptyLists(FunctionPass):
     def run_pass(self, state: Any) -> bool:
         function = state.func_ir
         empties, blocks = _empty_lists(function), function.blocks
-        function._definitions = build_definitions(blocks)  # noqa: SLF001
+        refresh(function)
         dominators = compute_cfg_from_blocks(blocks).dominators()
         for label, block in blocks.items():
             earlier = {n: held for at, n, held in empties if at in dominators[label] - {label}}
@@ -68,8 +66,8 @@ class TypeEmptyLists(FunctionPass):
                 if getattr(value, "op", "") != "binop" or value.fn is not operator.add:
                     continue
                 for side, added in ((value.lhs, value.rhs), (value.rhs, value.lhs)):
-                    if side.name in earlier and _is_list(guard(get_definition, function, added)):
+                    if side.name in earlier and _is_list(definition(function, added)):
                         place = next(i for i, s in enumerate(block.body) if s is statement)
                         block.body[place:place] = _extension(earlier[side.name], added)
-        function._definitions = build_definitions(blocks)  # noqa: SLF001
+        refresh(function)
         return True

@@ -1,4 +1,4 @@
-"""Numba's pipeline for users' rules and optimisers, with and without stand-ins."""
+"""Numba's pipeline for users' formulas, and for rules and optimisers with or without stand-ins."""
 
 from typing import Any
 
@@ -6,18 +6,23 @@ from numba.core import ir
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_machinery import register_pass
 from numba.core.typed_passes import NopythonTypeInference
-from numba.core.untyped_passes import InlineClosureLikes, MakeFunctionToJitFunction
+from numba.core.untyped_passes import InlineClosureLikes, IRProcessing, MakeFunctionToJitFunction
 from numba.extending import is_jitted
 
+from swarmsweep.own.meaning.inference import InferAndGuard, InferPythonsTypes
+from swarmsweep.own.meaning.masks import UnfoldMasks
+from swarmsweep.own.meaning.unassigned import GuardUnassigned
 from swarmsweep.own.natural.empty_lists import TypeEmptyLists
-from swarmsweep.own.natural.masks import UnfoldMasks
 from swarmsweep.own.natural.orderings import FindOrderings
 from swarmsweep.own.natural.rewriting import UseStandIns
 
 
 @register_pass(mutates_CFG=True, analysis_only=False)
 class _NameInnerFunctions(MakeFunctionToJitFunction):
-    """Numba gives them all one name, and cached machine code is linked by name."""
+    """Numba gives them all one name, and cached machine code is linked by name.
+
+    It would also compile them by its own pipeline.
+    """
 
     _name = "swarmsweep_name_inner_functions"
 
@@ -28,14 +33,17 @@ class _NameInnerFunctions(MakeFunctionToJitFunction):
         has_changed = bool(super().run_pass(state))
         for number, maker in enumerate(makers):
             if isinstance(maker.value, ir.Global) and is_jitted(maker.value.value):
-                maker.value.value.py_func.__qualname__ = f"{state.func_id.func_qualname}_{number}"
+                inner = maker.value.value
+                inner.py_func.__qualname__ = f"{state.func_id.func_qualname}_{number}"
+                inner._compiler.pipeline_class = type(state.pipeline)  # noqa: SLF001
         return has_changed
 
 
 def _pipeline(replacements: dict[Any, list[Any]]) -> Any:
     steps = {
         MakeFunctionToJitFunction: [_NameInnerFunctions],
-        NopythonTypeInference: [NopythonTypeInference, FindOrderings],
+        IRProcessing: [IRProcessing, GuardUnassigned],
+        NopythonTypeInference: [InferAndGuard, FindOrderings],
         **replacements,
     }
 
@@ -53,6 +61,7 @@ def _pipeline(replacements: dict[Any, list[Any]]) -> Any:
     return Pipeline
 
 
+OfFormulas = _pipeline({IRProcessing: [IRProcessing], NopythonTypeInference: [InferPythonsTypes]})
 AsWritten = _pipeline({})
 # Calls inside a comprehension or a lambda show only once that has been inlined.
 WithStandIns = _pipeline(

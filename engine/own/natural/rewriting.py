@@ -6,13 +6,13 @@ from typing import Any
 
 from numba.core import ir
 from numba.core.compiler_machinery import FunctionPass, register_pass
-from numba.core.ir_utils import build_definitions, get_definition, guard
 
+from swarmsweep.own.code.statements import assigned, definition, refresh
 from swarmsweep.own.natural.stand_ins import FUNCTIONS, METHODS, AsTuple, Call, Inlined
-from swarmsweep.own.natural.statements import assigned
 
 _OURS = "stand_in"  # the name under which a replacement is loaded
 _UNKNOWN = object()
+_CONSTANTS = (types.NoneType, bool, str)
 
 
 class _Rewriter:
@@ -22,7 +22,7 @@ class _Rewriter:
 
     def rewrite(self) -> None:
         blocks = self._function.blocks
-        self._function._definitions = build_definitions(blocks)  # noqa: SLF001
+        refresh(self._function)
         for block in blocks.values():
             self._body = []
             for statement in block.body:
@@ -37,10 +37,10 @@ class _Rewriter:
         for statement in (s for block in blocks.values() for s in block.find_insts(ir.Assign)):
             if any(statement.value is unused for unused in self._unused):
                 statement.value = ir.Const(None, statement.loc)
-        self._function._definitions = build_definitions(blocks)  # noqa: SLF001
+        refresh(self._function)
 
     def _definition(self, variable: Any) -> Any:
-        return guard(get_definition, self._function, variable)
+        return definition(self._function, variable)
 
     def _global_value(self, variable: Any) -> Any:
         found = self._definition(variable)
@@ -54,6 +54,8 @@ class _Rewriter:
 
     def _argument(self, variable: Any) -> Any:
         found = self._definition(variable)
+        if isinstance(found, ir.Global | ir.FreeVar) and type(found.value) in _CONSTANTS:
+            return found.value
         return found.value if isinstance(found, ir.Const) else variable
 
     def _replace(self, statement: Any) -> None:

@@ -1,12 +1,14 @@
 """Sorting by keys and along an axis. Equals keep their order wherever Python or NumPy keeps it."""
 
+import ctypes
 from typing import Any
 
 import numpy as np
 from numba import types
 
+from swarmsweep.kernels.interruption import callback
+from swarmsweep.own.code.by_type import by_type, helper
 from swarmsweep.own.natural.arrays import as_array, split_at
-from swarmsweep.own.natural.by_type import by_type, helper
 
 
 @by_type
@@ -63,14 +65,49 @@ def lexsort(keys: Any) -> np.ndarray:
     return _by_each(keys, np.arange(len(keys[0])))
 
 
+def _numpys_order(values: int, are_whole: int, count: int, order: int) -> int:
+    """Of so many numbers at one address. It is written at the other."""
+    given = (ctypes.c_int64 * count).from_address(values)
+    found = np.frombuffer(given, np.int64 if are_whole else np.float64).argsort()
+    np.frombuffer((ctypes.c_int64 * count).from_address(order), np.int64)[:] = found
+    return 0
+
+
+_ask_numpy = types.ExternalFunction(callback(_numpys_order), types.int64(*[types.int64] * 4))
+
+
+@by_type
+def _widened(line: Any) -> Any:
+    """A copy in 64 bits, and whether that is of integers."""
+    if isinstance(line.dtype, types.Float):
+        return lambda line: (line.astype(np.float64), 0)
+    return lambda line: (line.astype(np.int64), 1)
+
+
+@helper
+def _order_of(line: np.ndarray, is_stable: bool) -> np.ndarray:
+    """Where a plain argsort leaves equal values depends on the processor, so NumPy is asked."""
+    order = _merged(line, np.arange(len(line)), False)
+    for j in range(1, 0 if is_stable else len(line)):
+        if not _precedes(line[order[j - 1]], line[order[j]]):
+            values, are_whole = _widened(line)
+            _ask_numpy(values.ctypes.data, are_whole, len(values), order.ctypes.data)
+            return order[: len(values)]  # `values` must outlive the call
+    return order
+
+
+@helper
+def is_stable(kind: str) -> bool:
+    return kind in ("stable", "mergesort")
+
+
 @helper
 def argsort(a: np.ndarray, axis: int, is_stable: bool) -> np.ndarray:
     lines = split_at(a, axis)
     places = np.empty(lines.shape, np.intp)
     for i, k in np.ndindex((lines.shape[0], lines.shape[2])):
-        line = lines[i, :, k]
-        order = _merged(line, np.arange(len(line)), False) if is_stable else np.argsort(line)
-        for j in range(len(line)):
+        order = _order_of(lines[i, :, k], is_stable)
+        for j in range(len(order)):
             places[i, j, k] = order[j]
     return places.reshape(a.shape)
 

@@ -6,13 +6,14 @@ not fit the stand-in's signature is left too. In what it returns, a list makes a
 """
 
 import operator
+import random
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from swarmsweep.own.natural import arrays, draws, sorting
+from swarmsweep.own.natural import arrays, draws, pythons_draws, sorting
 
 
 class Call:
@@ -161,12 +162,15 @@ def _lexsort(keys: Any) -> Call:
 
 
 @_replaces(np.argsort, "argsort")
-def _argsort(a: Any, axis: Any = -1, kind: Any = None) -> Call:
-    return Call(sorting.argsort, _array(a), axis, kind in ("stable", "mergesort"))
+def _argsort(a: Any, axis: Any = -1, kind: Any = None, *, stable: Any = False) -> Call:
+    if kind is not None:
+        is_known = isinstance(kind, str)
+        stable = sorting.is_stable.py_func(kind) if is_known else Call(sorting.is_stable, kind)
+    return Call(sorting.argsort, _array(a), axis, stable)
 
 
 @_replaces(np.sort)
-def _sort(a: Any, axis: Any = -1) -> Call:
+def _sort(a: Any, axis: Any = -1, kind: Any = None) -> Call:
     return Call(sorting.sort, _array(a), axis)
 
 
@@ -203,6 +207,16 @@ for _name, _defaults in draws.DISTRIBUTIONS.items():
     _replaces(_name)(_distribution("rng", _name, _defaults))
 for _name in ("uniform", "normal"):
     _replaces(getattr(np.random, _name))(_global_distribution(_name))
+
+
+@_replaces(random.gauss)
+def _gauss(mu: Any = 0.0, sigma: Any = 1.0) -> Call:
+    return Call(pythons_draws.gauss, mu, sigma)
+
+
+@_replaces(random.normalvariate)
+def _normalvariate(mu: Any = 0.0, sigma: Any = 1.0) -> Call:
+    return Call(pythons_draws.normalvariate, mu, sigma)
 
 
 @_replaces("integers")

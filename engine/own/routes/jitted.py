@@ -18,6 +18,7 @@ from swarmsweep.kernels.simd.compiler import kernel, specialise
 from swarmsweep.kernels.simd.machine_code import cache_file, read_cached, write_cached
 from swarmsweep.own.code.cache_key import cache_key
 from swarmsweep.own.code.jit import NotCompiled, attempt, jit_copy
+from swarmsweep.own.natural.pipelines import OfFormulas
 from swarmsweep.own.routes.route import COMPILED, IN_LANES, Route, Subject
 
 _LONGEST_TUPLE = 200
@@ -50,7 +51,8 @@ def jitted_route(as_tuple: bool, subject: Subject) -> Route:
     dims = len(subject.variables)
     key = cache_key(jit_copy(subject.function), dims, as_tuple)
     name, note = key or "user", cache_file(key) if key else None
-    formula = kernel(specialise(_outer, name, INNER=jit_copy(subject.function, tag=name)))
+    inner = jit_copy(subject.function, tag=name, pipeline=OfFormulas)
+    formula = kernel(specialise(_outer, name, INNER=inner))
     known = json.loads(read_cached(note) or "{}")
     if not known:
         x = types.UniTuple(types.float64, dims) if as_tuple else types.float64[::1]

@@ -10,16 +10,15 @@ import numpy as np
 from numba import types
 from numba.core import ir
 from numba.core.compiler_machinery import FunctionPass, register_pass
-from numba.core.ir_utils import build_definitions, get_definition, guard
 
-from swarmsweep.own.natural.by_type import by_type
-from swarmsweep.own.natural.statements import assigned
+from swarmsweep.own.code.by_type import by_type
+from swarmsweep.own.code.statements import called, definition, refresh
 
 _NEVER_MASKS = ("build_tuple", "pair_first")  # the second is a loop's variable
 
 
 @by_type
-def _as_index(index: Any) -> Any:
+def as_index(index: Any) -> Any:
     if isinstance(index, types.Array) and index.dtype == types.boolean and index.ndim > 1:
         return lambda index: np.nonzero(index)
     return lambda index: index
@@ -27,11 +26,11 @@ def _as_index(index: Any) -> Any:
 
 def _may_be_a_mask(function: Any, variable: Any) -> bool:
     """Numba must still be able to see that a constant index, or a slice, is constant."""
-    found = guard(get_definition, function, variable)
+    found = definition(function, variable)
     if isinstance(found, ir.Const | ir.Global | ir.FreeVar):
         return isinstance(found.value, np.ndarray)
     if getattr(found, "op", "") == "call":
-        return getattr(guard(get_definition, function, found.func), "value", None) is not slice
+        return getattr(definition(function, found.func), "value", None) is not slice
     return getattr(found, "op", "") not in _NEVER_MASKS
 
 
@@ -50,9 +49,8 @@ class UnfoldMasks(FunctionPass):
                 use = statement.value if isinstance(statement, ir.Assign) else statement
                 is_indexing = isinstance(use, ir.SetItem) or getattr(use, "op", "") == "getitem"
                 if is_indexing and _may_be_a_mask(function, index := use.index):
-                    unfold = assigned(ir.Global("as_index", _as_index, use.loc), index, body)
-                    use.index = assigned(ir.Expr.call(unfold, [index], (), use.loc), index, body)
+                    use.index = called(as_index, [index], body)
                 body.append(statement)
             block.body = body
-        function._definitions = build_definitions(function.blocks)  # noqa: SLF001
+        refresh(function)
         return True

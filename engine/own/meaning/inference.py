@@ -1,0 +1,41 @@
+"""The passes that take the place of Numba's type inference."""
+
+import functools
+from typing import Any
+
+from numba.core.compiler_machinery import register_pass
+from numba.core.typed_passes import NopythonTypeInference
+
+from swarmsweep.own.code.statements import rewrite
+from swarmsweep.own.meaning import guards, lists, loops, overlap, powers
+from swarmsweep.own.meaning.typed import Typed
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class InferPythonsTypes(NopythonTypeInference):
+    """For a formula. It adds no branch to scalar arithmetic, which can still be vectorised."""
+
+    _name = "swarmsweep_infer_pythons_types"
+
+    def run_pass(self, state: Any) -> bool:
+        typed = Typed(state, super().run_pass)
+        powers.use_floats(typed)
+        lists.widen(typed)
+        if self._add_statements(typed):
+            typed.infer()
+        return True
+
+    def _add_statements(self, typed: Typed) -> bool:
+        return rewrite(typed.code, functools.partial(overlap.without_overlap, typed))
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class InferAndGuard(InferPythonsTypes):
+    """For an optimiser or a rule."""
+
+    _name = "swarmsweep_infer_and_guard"
+
+    def _add_statements(self, typed: Typed) -> bool:
+        is_endable = loops.make_endable(typed.code)
+        is_guarded = rewrite(typed.code, functools.partial(guards.guarded, typed))
+        return super()._add_statements(typed) or is_endable or is_guarded

@@ -1,0 +1,40 @@
+"""An integer's power. Python makes `10 ** -k` a float, and Numba makes it 0."""
+
+import functools
+import operator
+
+from numba import types
+from numba.core import ir
+
+from swarmsweep.own.code.statements import called, operation, statements_of
+from swarmsweep.own.meaning.typed import Typed
+
+
+def whole_power(typed: Typed, statement: ir.Stmt) -> list[ir.Var] | None:
+    """The base and the exponent, if both are integers and the exponent may be negative."""
+    if operation(statement) in ("binop", "inplace_binop"):
+        is_power = statement.value.fn in (operator.pow, operator.ipow)
+        operands = [statement.value.lhs, statement.value.rhs] if is_power else []
+    else:
+        operands = list(statement.value.args) if typed.callee(statement) is pow else []
+    if len(operands) != 2 or not all(isinstance(typed[v], types.Integer) for v in operands):
+        return None
+    return operands if getattr(typed[operands[1]], "literal_value", -1) < 0 else None
+
+
+def use_floats(typed: Typed) -> None:
+    """A power that has to be an integer, as an index does, is left for a guard."""
+    powers = [s for s in statements_of(typed.code) if whole_power(typed, s)]
+    if not typed.attempt(functools.partial(_in_floats, typed, powers)) and len(powers) > 1:
+        for power in powers:
+            typed.attempt(functools.partial(_in_floats, typed, [power]))
+
+
+def _in_floats(typed: Typed, chosen: list[ir.Stmt], statement: ir.Stmt) -> list[ir.Stmt] | None:
+    operands = whole_power(typed, statement) if any(statement is s for s in chosen) else None
+    if not operands:
+        return None
+    body: list[ir.Stmt] = []
+    base, exponent = (called(float, [operand], body) for operand in operands)
+    power = ir.Expr.binop(operator.pow, base, exponent, statement.loc)
+    return [*body, ir.Assign(power, statement.target, statement.loc)]

@@ -1,0 +1,52 @@
+"""Normal draws as Python's `random` makes them. Numba has another method under the same names."""
+
+import math
+import random
+from typing import Any
+
+from numba import types
+from numba.cpython import randomimpl
+from numba.extending import intrinsic
+
+from swarmsweep.own.code.by_type import helper
+
+_SLOPE = 4 * math.exp(-0.5) / math.sqrt(2.0)
+
+
+@intrinsic
+def _swap_spare(typer: Any, spare: Any) -> Any:
+    """Keep a draw in the generator's state, and return the one that was there. NaN is none."""
+
+    def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        state = randomimpl.get_py_state_ptr(context, builder)
+        flag = randomimpl.get_has_gauss_ptr(builder, state)
+        place = randomimpl.get_gauss_ptr(builder, state)
+        has_any, kept = builder.load(flag), builder.load(place)
+        builder.store(has_any.type(1), flag)
+        builder.store(given[0], place)
+        is_set = builder.icmp_signed("!=", has_any, has_any.type(0))
+        return builder.select(is_set, kept, kept.type(math.nan))
+
+    return types.float64(types.float64), emit
+
+
+@helper
+def gauss(mu: float, sigma: float) -> float:
+    """By the Box-Muller method, which makes two at a time."""
+    z = _swap_spare(math.nan)
+    if math.isnan(z):
+        angle = random.random() * (2 * math.pi)
+        radius = math.sqrt(-2.0 * math.log(1.0 - random.random()))
+        z = math.cos(angle) * radius
+        _swap_spare(math.sin(angle) * radius)
+    return mu + z * sigma
+
+
+@helper
+def normalvariate(mu: float, sigma: float) -> float:
+    """By Kinderman and Monahan's ratio of uniforms."""
+    while True:
+        u, v = random.random(), 1.0 - random.random()
+        z = _SLOPE * (u - 0.5) / v
+        if z * z / 4.0 <= -math.log(v):
+            return mu + z * sigma

@@ -15,6 +15,7 @@ from swarmsweep.kernels import bridge
 from swarmsweep.kernels.simd.compiler import require_compiler
 from swarmsweep.kernels.tracing.scoring import compile_entry
 from swarmsweep.kernels.tracing.trace import trace
+from swarmsweep.problems.records import Record
 from swarmsweep.problems.variables import Variable, sample
 
 SUCCESS_TOLERANCE = 1e-4
@@ -51,14 +52,13 @@ class Definition:
     default_atol: float | None = None  # for success, in place of the usual relative tolerance
     traced: bool = False  # for vector sin, exp and the like, or loops that LLVM would not vectorise
     in_lanes: bool = True  # false if its steps differ from point to point
-    # A cost and point that beat best_f, where that stays a competition's official figure.
-    record: tuple[float, Sequence[float]] | None = None
+    record: Record | None = None  # it is below best_f where a protocol fixes that
     title: str = ""  # for one whose id is only a number
     same_as: str = ""  # the id of a version that has the same values
 
     @property
     def least_known_f(self) -> float | None:
-        return self.record[0] if self.record else self.best_f
+        return self.record.f if self.record else self.best_f
 
     @property
     def names(self) -> tuple[str, ...]:

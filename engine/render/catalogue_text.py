@@ -61,9 +61,9 @@ def differences(versions: list[Definition]) -> TextTable:
 
 def _provenance(problem: Definition) -> str:
     text = f"{_basis(problem)}; {problem.source}. {problem.note}".strip()
-    if problem.record:
-        point = ", ".join(map(repr, problem.record[1]))
-        text += f" The competition's best is beaten by {problem.record[0]!r}, at ({point})."
+    if problem.record and problem.record.f != problem.best_f:
+        point = ", ".join(map(repr, problem.record.x))
+        text += f" The record is {problem.record.f!r}, at ({point})."
     return text
 
 

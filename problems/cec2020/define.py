@@ -9,7 +9,9 @@ from importlib.resources import files
 from typing import Any
 
 from swarmsweep.problems.cec2020.data import DataDefinition
+from swarmsweep.problems.cec2020.reasons import REASONS
 from swarmsweep.problems.definition import Definition
+from swarmsweep.problems.records import Record
 from swarmsweep.problems.variables import Variable
 
 _SOURCE = "Kumar et al. 2020, the organisers' program"
@@ -61,14 +63,18 @@ def define(
 ) -> Definition:
     """`stated` is the best cost in the organisers' guidelines.
 
-    Where best_points.json has a point, its cost is the best known one. With `data_files`, `formula`
-    takes their tables and returns the formula.
+    Where best_points.json has a point, its cost is the best known one. If that beats `stated`,
+    reasons.py must say why. With `data_files`, `formula` takes their tables and returns the
+    formula.
     """
     known = _best_points().get(f"rc{number:02}", {})
     best_f = facts.pop("best_f", known.get("f", stated))
-    if best_f is None or abs(best_f - stated) > _STATED_DIGITS * abs(stated):
-        verdict = "is beaten" if best_f is not None and best_f < stated else "cannot be reached"
-        note += f" The stated optimum, {stated:.11g}, {verdict}."
+    slack = _STATED_DIGITS * abs(stated)
+    if best_f is None or best_f > stated + slack:
+        note += f" The stated optimum, {stated:.11g}, cannot be reached."
+    elif best_f < stated - slack:
+        facts["record"] = Record(best_f, known["x"], stated, REASONS[number])
+        note += f" {facts['record'].note}"
     elif known:
         note += " The stated optimum is confirmed."
     else:

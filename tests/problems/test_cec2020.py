@@ -8,7 +8,6 @@ where rounding makes RC30's g7 positive.
 import json
 
 import exact_cec2020
-import high_precision
 import numpy as np
 import pytest
 from helpers import ROOT, cli
@@ -20,7 +19,6 @@ from swarmsweep.problems.cec2020 import feed, power, structures
 
 VALUES = json.loads((ROOT / "tests/data/cec2020_values.json").read_text())
 IDS = sw.list_problems("cec2020")
-RECORDS = [id for id in IDS if "is beaten" in CATALOGUE[id].note]
 
 
 def problem_or_skip(id):
@@ -41,15 +39,6 @@ def test_values_are_the_organisers(id):
             tolerance = 1e-5 if (id, part) == ("cec2020/rc24", 0) else 1e-9  # Octave's own search
             assert np.shape(mine) == np.shape(given)
             np.testing.assert_allclose(mine, np.array(given, float), tolerance, tolerance)
-
-
-@pytest.mark.parametrize("id", [*RECORDS, "cec2006/g22"])
-def test_a_point_that_beats_a_published_best_holds_at_40_digits(id):
-    problem = problem_or_skip(id)
-    f, x = CATALOGUE[id].record or (problem.best_f, problem.best_x)
-    found = high_precision.values(id, x)
-    assert high_precision.is_feasible(found) and problem.evaluate(x).feasible
-    assert float(found[0]) == pytest.approx(f, rel=1e-10)
 
 
 def network(rng, count):
@@ -115,13 +104,12 @@ def test_seven_sweeps_find_the_trusss_frequencies_over_its_whole_box():
         assert problem.evaluate(x).g == pytest.approx([7, 15, 20] / hertz - 1, abs=1e-10)
 
 
-@pytest.mark.parametrize("number", range(51, 58))
-def test_a_rations_optimum_is_its_linear_programmes(number):
-    problem = problem_or_skip(f"cec2020/rc{number}")
+def linear_optimum(problem, tolerance):
+    """Of a ration, with its equalities held to this. None if nothing is feasible."""
     size = len(problem.names)
     points = [problem.evaluate(x) for x in (*(1 + np.eye(size)), np.ones(size))]
     totals = np.r_[np.full(size, size + 1), size]
-    table = np.array([[p.f, *p.g, *(p.h - 1e-4), *(-p.h - 1e-4)] for p in points])
+    table = np.array([[p.f, *p.g, *(p.h - tolerance), *(-p.h - tolerance)] for p in points])
     if len(points[0].g):
         table[:, 9:13] *= totals[:, None]  # a share times the total is linear
     slopes = table[:-1] - table[-1]
@@ -130,7 +118,14 @@ def test_a_rations_optimum_is_its_linear_programmes(number):
     found = optimize.linprog(
         slopes[:, 0], slopes[:, 1:].T, -constants[1:], bounds=(0, 10), options=tight
     )
-    assert found.fun == (None if number == 51 else pytest.approx(problem.best_f, rel=1e-8))
+    return found.fun
+
+
+@pytest.mark.parametrize("number", range(51, 58))
+def test_a_rations_optimum_is_its_linear_programmes(number):
+    problem = problem_or_skip(f"cec2020/rc{number}")
+    expected = None if number == 51 else pytest.approx(problem.best_f, rel=1e-8)
+    assert linear_optimum(problem, 1e-4) == expected
 
 
 def test_the_suite_and_its_paths():

@@ -1,4 +1,4 @@
-"""The names of algorithms: `<rule>-<optimiser>`, or a published name."""
+"""The names of algorithms: `<rule>-<optimiser>`, or the name of a whole method."""
 
 import copyreg
 from typing import Any
@@ -42,7 +42,8 @@ def _published(optimiser: Optimiser, rule: str, **defaults: float) -> Algorithm:
     return Algorithm(optimiser.name, RULES[rule], optimiser, optimiser.about, {**defaults})
 
 
-# These have a way with constraints in their search, and so have one rule each.
+# These have a way with constraints in their search, and so have one rule each. One is not from a
+# paper: `hybrid` is our own, as its standing says, and is listed apart wherever people read.
 PUBLISHED = {
     method.name: method
     for method in (

@@ -7,14 +7,15 @@ from typing import Any
 from swarmsweep.kernels import rules
 from swarmsweep.kernels.algorithm import Algorithm, Optimiser
 from swarmsweep.kernels.parameters import Parameter
+from swarmsweep.kernels.part import Standing
 from swarmsweep.kernels.registry import DEFAULT, OPTIMISERS, PUBLISHED, RULES
 from swarmsweep.render.text_table import TextTable
 
 _COMBINING = (
     "Any rule combines with any optimiser, as RULE-OPTIMISER: sf-pso, vch-ga, epsilon-de. The "
-    "name sr-pso is the published method, not the bare pair. The published methods combine with "
-    "nothing, since their way with constraints is part of their search. With no algorithm, "
-    f"sw.solve uses {DEFAULT}."
+    "name sr-pso is the published method, not the bare pair. The methods, published or not, "
+    "combine with nothing, since their way with constraints is part of their search. With no "
+    f"algorithm, sw.solve uses {DEFAULT}."
 )
 _STANDINGS = (
     "The standing says how far a method is known to be what its authors meant. The original is "
@@ -34,7 +35,13 @@ def parameter_text_table(title: str, parameters: tuple[Parameter, ...]) -> TextT
 
 
 def _name_text_tables() -> list[TextTable]:
-    groups: dict[str, Any] = {"rule": RULES, "optimiser": OPTIMISERS, "published method": PUBLISHED}
+    ours = {name: method for name, method in PUBLISHED.items() if method.standing is Standing.OWN}
+    groups: dict[str, Any] = {
+        "rule": RULES,
+        "optimiser": OPTIMISERS,
+        "published method": {name: PUBLISHED[name] for name in PUBLISHED if name not in ours},
+        "unpublished method": ours,
+    }
     text_tables = []
     for noun, parts in groups.items():
         rows = [[part.name, part.about, part.standing.value] for part in parts.values()]

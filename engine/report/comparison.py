@@ -74,6 +74,7 @@ def comparison_report(
 def protocol_section(store: Store, cells: list[Cell]) -> Section:
     competition = cec2020 if store.manifest.options.protocol == "cec2020" else cec2006
     section: Section = competition.protocol_section(store, cells)
+    add_footnotes([section], store.manifest)
     return section
 
 

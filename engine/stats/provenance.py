@@ -1,10 +1,11 @@
 """What a reader should know about the built-in methods of a study."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from swarmsweep.kernels.algorithm import PAIR
 from swarmsweep.kernels.part import Standing
 from swarmsweep.kernels.registry import ALGORITHMS, OPTIMISERS, RULES
+from swarmsweep.problems.catalogue import SUITES
 from swarmsweep.render.contents import NamedTable, Section
 from swarmsweep.render.text_table import listing
 from swarmsweep.store.manifest import AlgorithmRecord, Manifest
@@ -36,13 +37,23 @@ def _revision_notes(manifest: Manifest) -> Iterator[str]:
             )
 
 
+def _tuning_note(manifest: Manifest) -> list[str]:
+    labels = [r.label for r in manifest.algorithms if r.name == "hybrid" and not r.code]
+    if not labels or not any(problem.id in SUITES["cec2020"] for problem in manifest.problems):
+        return []
+    return [
+        f"{listing(labels, len(labels))}: swarmsweep's own method, which was tuned on the problems "
+        "of CEC 2020 and did not compete."
+    ]
+
+
 def provenance_notes(manifest: Manifest) -> list[str]:
-    return [*_reconstruction_note(manifest), *_revision_notes(manifest)]
+    return [*_reconstruction_note(manifest), *_tuning_note(manifest), *_revision_notes(manifest)]
 
 
-def add_footnotes(sections: list[Section], manifest: Manifest) -> None:
+def add_footnotes(sections: list[Section], manifest: Manifest, others: Iterable[str] = ()) -> None:
     """Every table gets them, since any one may be copied into a paper by itself."""
-    notes = provenance_notes(manifest)
+    notes = [*others, *provenance_notes(manifest)]
     for item in Section("", [*sections]).walk():
         if isinstance(item, NamedTable):
             item.text_table.notes += [note for note in notes if note not in item.text_table.notes]

@@ -1,9 +1,14 @@
+import dataclasses
+
 import numpy as np
 import pytest
 from helpers import cli
 
 import swarmsweep as sw
+from swarmsweep.render.algorithm_text import overview
+from swarmsweep.report.comparison import protocol_section
 from swarmsweep.report.score import entrants, scores
+from swarmsweep.stats.cells import read_cells
 
 PROBLEMS = ["cec2020/rc01", "cec2020/rc16", "cec2020/rc31"]
 # The final ranking, from the organisers' slides.
@@ -85,3 +90,20 @@ def test_it_resumes_and_refuses_another_budget(results):
         "Drop evaluations"
         in cli(*flags, "--protocol", "cec2020", "--evaluations", 9, status=2).stderr
     )
+
+
+def test_hybrid_is_never_ranked_on_this_suite_without_saying_that_it_was_tuned_there():
+    """The runs are another method's under its name, since hybrid takes a minute to compile."""
+    results = sw.sweep("cec2020/rc08", "sf-de", 2, protocol="cec2020")
+    store, words = results._store, "tuned on the problems of CEC 2020 and did not compete"
+    assert words not in " ".join(str(results.report()).split())
+    store.manifest.algorithms[0] = dataclasses.replace(store.manifest.algorithms[0], name="hybrid")
+    score = protocol_section(store, read_cells(store)).items[0].text_table
+    for shown in (results, score, *results.report().tables.values()):
+        assert words in " ".join(str(shown).split())
+
+
+def test_hybrid_is_not_listed_as_a_published_method():
+    blocks = {block.split()[0]: block for block in overview().split("\n\n")}
+    assert "colshade" in blocks["published"] and "hybrid" not in blocks["published"]
+    assert "hybrid" in blocks["unpublished"]

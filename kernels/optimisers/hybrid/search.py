@@ -17,7 +17,8 @@ that it pays for, differences included. It has one setting for all problems.
 A solve treats an equality as the band that its tolerance allows, so its optima use that tolerance.
 The linear algebra is dense, so the method is for up to a few hundred continuous variables.
 
-Its shares and constants were chosen on CEC 2020, with seeds from 1,000.
+Its shares and constants were tuned on the problems of CEC 2020, with seeds from 1,000. It did not
+take part in that competition, and has not been published.
 """
 
 from typing import NamedTuple

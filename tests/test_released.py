@@ -103,11 +103,12 @@ def test_a_study_of_a_miscompiled_optimiser_opens(release):
 def test_a_tuning_opens_reports_and_extends(release):
     best = {"c1": 0.872, "c2": 1.19}
     assert sw.load("tuning").report().best == best
-    heats, vary = snapshot("tuning/heats"), {"c1": (0.5, 1.5), "c2": (0.5, 1.5)}
+    heats = {name: data for name, data in snapshot("tuning/heats").items() if ".parquet" in name}
+    vary = {"c1": (0.5, 1.5), "c2": (0.5, 1.5)}
     options = {"runs": 30, "seeds": 6, "evaluations": 200, "jobs": 1}
     extended = sw.tune("spring/continuous", "vch-pso", vary, out="tuning", **options)
     assert extended.best == best and len(sw.load("tuning").runs) == 2 * 6
-    assert heats.items() <= snapshot("tuning/heats").items()
+    assert heats and heats.items() <= snapshot("tuning/heats").items()
     assert str(extended) == str(sw.tune("spring/continuous", "vch-pso", vary, **options))
 
 

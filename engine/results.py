@@ -120,10 +120,10 @@ class Results:
         write_baseline(reduce_study(self._store), as_path(path))
 
     def __repr__(self) -> str:
-        return summary_text_table(read_cells(self._store), self._store.manifest).text()
+        return summary_text_table(self._store).text()
 
     def _repr_html_(self) -> str:
-        return summary_text_table(read_cells(self._store), self._store.manifest).html()
+        return summary_text_table(self._store).html()
 
 
 def _to_include(entry: Any) -> Any:

@@ -18,6 +18,7 @@ MISSING = "-"
 PAGE_WIDTH = 100
 _LATEX_ROWS, _DENSE_LATEX_ROWS = 45, 60
 _LONG_CELL = 40  # characters; a longer one may wrap on a page
+_NUMBER = re.compile(r"[+-]?(\d[\d,]*(\.\d*)?(e[+-]?\d+)?%?|inf)")
 
 
 @dataclass(repr=False)
@@ -88,15 +89,15 @@ class TextTable:
 
     def csv(self) -> str:
         """As CSV, with no notes. Text that a spreadsheet would run gets a leading apostrophe."""
+
+        def entry(column: int, text: str) -> str:
+            is_number = column not in self.text_columns and _NUMBER.fullmatch(text)
+            return text if is_number else spreadsheet_text(text)
+
         file = io.StringIO()
-        rows = (
-            [
-                spreadsheet_text(c) if i in self.text_columns or " " in c else c
-                for i, c in enumerate(r)
-            ]
-            for r in self.rows
-        )
-        csv.writer(file, lineterminator="\n").writerows([self.header, *rows])
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(map(spreadsheet_text, _distinct(self.header)))
+        writer.writerows([entry(i, text) for i, text in enumerate(row)] for row in self.rows)
         return file.getvalue().rstrip("\n")
 
     def latex(self) -> str:
@@ -171,6 +172,18 @@ class TextTable:
 
     def _repr_html_(self) -> str:
         return self.html()
+
+
+def _distinct(titles: list[str]) -> list[str]:
+    """A repeated title is numbered as pandas would number it on reading: v, v.1, v.2."""
+    names: list[str] = []
+    for title in titles:
+        name, count = title, 0
+        while name in names or (count and name in titles):
+            count += 1
+            name = f"{title}.{count}"
+        names.append(name)
+    return names
 
 
 def terminal_width() -> int:

@@ -7,32 +7,48 @@ from swarmsweep.report import tables
 from swarmsweep.stats.across import Overall
 from swarmsweep.stats.cells import Cell
 from swarmsweep.stats.compare import SIGNIFICANCE, p_text
+from swarmsweep.stats.copies import copies_notes
+from swarmsweep.stats.spending import failed_share, unspent_notes
 from swarmsweep.stats.standings import Standing
 
 
 def answer(results: list[Standing], across: Overall) -> list[str]:
-    contested = [standing for standing in results if standing.duels]
-    if not contested:
+    """The first is the headline. What would make it mislead is said in the same breath."""
+    lead, *rest = _findings(results, across)
+    cells = [cell for standing in results for cell in standing.cells]
+    return [" ".join([lead, *copies_notes(cells), *unspent_notes(cells)]), *rest]
+
+
+def _findings(results: list[Standing], across: Overall) -> list[str]:
+    if not any(standing.duels for standing in results):
         return [_alone(standing.cells[0]) for standing in results]
+    untested = [standing for standing in results if standing.duels and standing.has_copies]
+    contested = [standing for standing in results if standing.duels and not standing.has_copies]
+    if not contested:
+        lead = f"No winner can be named on {listing([s.problem.id for s in untested], 5, 'or')}."
+        return [lead, *map(_alone, results[0].cells[:2] if len(results) == 1 else ())]
     if len(results) == 1:
         return _one_problem(results[0])
     won = defaultdict(list)
     for standing in contested:
         if standing.winner:
             won[standing.cells[0].label].append(standing)
-    wins, ranks = _wins(won, len(contested), len(results)), _across(across)
+    wins, ranks = _wins(won, len(contested), len(untested), len(results)), _across(across)
     # With few problems no test across them can succeed, and one sole winner is the news.
     if across.could_tell or len(won) > 1:
         return [*ranks[:1], *wins, *ranks[1:]]
     return [*wins, *ranks]
 
 
-def _wins(won: dict[str, list[Standing]], contested: int, problems: int) -> list[str]:
+def _wins(
+    won: dict[str, list[Standing]], contested: int, untested: int, problems: int
+) -> list[str]:
     winners = sorted(won, key=lambda label: -len(won[label]))
+    left_out = f"; {untested} cannot be tested" if untested else ""
     if not winners:
         return [
             f"No algorithm is significantly ahead of all the others on any of the {problems} "
-            "problems."
+            f"problems{left_out}."
         ]
     counts = [f"{winners[0]} wins on {len(won[winners[0]])} of {problems} problems"]
     counts += [f"{label} on {len(won[label])}" for label in winners[1:]]
@@ -42,7 +58,7 @@ def _wins(won: dict[str, list[Standing]], contested: int, problems: int) -> list
         f"{label} wins on {listing([f'{e.problem.id} ({_size(e)})' for e in won[label]], 5)}."
         for label in winners
     )
-    return [f"{', '.join(counts)}{rest}.", *details]
+    return [f"{', '.join(counts)}{rest}{left_out}.", *details]
 
 
 def _across(across: Overall) -> list[str]:
@@ -87,12 +103,13 @@ def _alone(cell: Cell) -> str:
             f"{cell.label} found no feasible point on {cell.problem.id}, in "
             f"{plural(len(cell), 'run')}. Its median violation is {tables.violation_text(cell)}."
         )
-    known = cell.success_rate is not None
+    known, failed = cell.success_rate is not None, failed_share(cell)
     return (
         f"{cell.label} on {cell.problem.id}: median {'error' if known else 'value'} "
         f"{tables.median_text(cell)}, {percent(float(cell.feasible.mean()))} feasible"
         f"{f', {percent(cell.success_rate)} successful' if known else ''}, in "
-        f"{plural(len(cell), 'run')}."
+        f"{plural(len(cell), 'run')}"
+        f"{f'; {percent(failed)} of its evaluations failed' if failed else ''}."
     )
 
 

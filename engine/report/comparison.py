@@ -18,10 +18,12 @@ from swarmsweep.report.journal import journal_table
 from swarmsweep.report.progress import Origins, progress_sections
 from swarmsweep.report.rerun import rerun_section
 from swarmsweep.stats.across import Overall, overall
-from swarmsweep.stats.cells import Cell, read_cells
+from swarmsweep.stats.cells import Cell, budgets_of, read_cells
 from swarmsweep.stats.choosing import name_of
 from swarmsweep.stats.compare import SIGNIFICANCE
+from swarmsweep.stats.copies import REMEDY, copies_notes, doubt_notes, with_copies
 from swarmsweep.stats.provenance import add_footnotes
+from swarmsweep.stats.spending import early_stop_notes, failed_notes, unspent_notes
 from swarmsweep.stats.standings import MOST_COMPARED, Standing, standings
 from swarmsweep.stats.summary import below_best_notes, failure_notes, incomplete_notes
 from swarmsweep.store.base import Store
@@ -33,7 +35,7 @@ def comparison_report(
     store: Store, included: list[Any], focus: Any, tie_tolerance: float, encoding: str | None
 ) -> Report:
     """`included` holds paths of tables, data frames and other stores."""
-    ours = read_cells(store)
+    ours = with_copies(store, read_cells(store))
     if not ours:
         raise InputError("The study has no finished runs yet. Run it first.")
     cells = list(ours)
@@ -50,6 +52,7 @@ def comparison_report(
     everyone = list(across.mean_ranks or dict.fromkeys(cell.label for cell in cells))
     labels = everyone[:MOST_COMPARED]
     cautions += _cautions(results, across, len(everyone))
+    cautions = [*_copies_advice(cells), *cautions, *early_stop_notes(cells), *failed_notes(cells)]
 
     sections = [_summary_section(results)]
     if focus is not None:
@@ -63,8 +66,9 @@ def comparison_report(
     if store.manifest.options.protocol:
         sections.append(protocol_section(store, ours))
     sections += progress_sections(origins, results, labels)
+    footnotes = [*copies_notes(cells), *unspent_notes(cells)]
     for origin, _ in origins:
-        add_footnotes(sections, origin.manifest)
+        add_footnotes(sections, origin.manifest, footnotes)
     sections.append(rerun_section(store.manifest))
     title = f"{plural(len(everyone), 'algorithm')} on {plural(len(results), 'problem')}"
     title += f", {plural(sum(map(len, cells)), 'run')}"
@@ -74,15 +78,22 @@ def comparison_report(
 def protocol_section(store: Store, cells: list[Cell]) -> Section:
     competition = cec2020 if store.manifest.options.protocol == "cec2020" else cec2006
     section: Section = competition.protocol_section(store, cells)
-    add_footnotes([section], store.manifest)
+    add_footnotes([section], store.manifest, failed_notes(cells))
     return section
+
+
+def _copies_advice(cells: list[Cell]) -> list[str]:
+    if not any(cell.originals for cell in cells):
+        return doubt_notes(cells)
+    is_contest = len({cell.label for cell in cells if not cell.originals}) > 1
+    narrowing = " To rank the others, report on only those, with --algorithm." if is_contest else ""
+    return [REMEDY + narrowing, *doubt_notes(cells)]
 
 
 def _cautions(results: list[Standing], across: Overall, contenders: int) -> list[str]:
     cautions, unequal = [], defaultdict(list)
     for standing in results:
-        budgets = {int(cell.evaluations.max()) for cell in standing.cells} - {0}
-        if len(budgets) > 1:
+        if len(budgets := budgets_of(standing.cells)) > 1:
             unequal[min(budgets), max(budgets)].append(standing.problem.id)
     for (least, most), ids in unequal.items():
         cautions.append(
@@ -103,9 +114,12 @@ def _cautions(results: list[Standing], across: Overall, contenders: int) -> list
             "In mean ranks and tests across problems, a family counts as one problem."
         )
     if across.versions < len(results) and len(results) > 1:
+        copies = ", and on which no runs are copies" * any(s.has_copies for s in results)
         cautions.append(
             f"Mean ranks cover the {plural(across.versions, 'problem')} "
-            "that every algorithm was run on."
+            f"that every algorithm was run on{copies}."
+            if across.versions or not copies
+            else "There are no mean ranks, since they would rest on runs that are copies."
         )
     if contenders > MOST_COMPARED:
         cautions.append(

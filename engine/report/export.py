@@ -12,7 +12,7 @@ from swarmsweep.render.markup import spreadsheet_text
 from swarmsweep.render.outputs import Place, generating
 from swarmsweep.report.ioh import write_ioh
 from swarmsweep.store.base import Store, open_file
-from swarmsweep.store.parquet import KEYS, TRACES
+from swarmsweep.store.parquet import TRACES
 
 _ROWS_AT_ONCE = 2**17
 
@@ -27,20 +27,26 @@ def export(store: Store, folder: Path, format: str) -> Path:
 
 
 def _as_text(table: pa.Table) -> pa.Table:
-    for key in KEYS:
-        names = table[key].combine_chunks().dictionary_encode()
-        safe = pa.array(map(spreadsheet_text, names.dictionary.to_pylist()), pa.string())
-        table = table.set_column(table.schema.get_field_index(key), key, safe.take(names.indices))
+    for place, field in enumerate(table.schema):
+        if field.type == pa.string():
+            texts = table[place].combine_chunks().dictionary_encode()
+            safe = pa.array(map(spreadsheet_text, texts.dictionary.to_pylist()), pa.string())
+            table = table.set_column(place, field.name, safe.take(texts.indices))
     return table
 
 
 def _with_coordinates(runs: pa.Table, dims: int) -> pa.Table:
+    """x1, x2 and so on are always the point. A parameter with such a name gives way."""
     x = runs["x"].combine_chunks()
     runs = runs.drop_columns(list({"x", "checkpoints"} & set(runs.column_names)))
+    coordinates = [f"x{d + 1}" for d in range(dims)]
+    runs = runs.rename_columns(
+        [f"{name} (parameter)" if name in coordinates else name for name in runs.column_names]
+    )
     starts, lengths = np.asarray(x.offsets)[:-1], np.asarray(pc.list_value_length(x))
-    for d in range(dims):
+    for d, name in enumerate(coordinates):
         places = pa.array(starts + d, mask=lengths <= d)
-        runs = runs.append_column(f"x{d + 1}", x.values.take(places))
+        runs = runs.append_column(name, x.values.take(places))
     return runs
 
 

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,8 +10,10 @@ import numpy as np
 
 from swarmsweep.claims.names import versions_named
 from swarmsweep.errors import InputError, match_name
+from swarmsweep.render.markup import spreadsheet_text
 from swarmsweep.render.text_table import listing, number, plural
 from swarmsweep.stats.cells import UNKNOWN, Cell, read_cells
+from swarmsweep.stats.copies import with_copies
 from swarmsweep.store.base import Store
 from swarmsweep.store.extension import problem_differences
 from swarmsweep.store.manifest import ProblemRecord
@@ -40,12 +42,13 @@ def include(
     """`entry` is a store, the path of a table, or a data frame."""
     taken = {name for cell in present for name in (cell.label, cell.algorithm)}
     if isinstance(entry, Store):
-        return _from_store(entry, problems, taken)
+        return _from_store(entry, problems, taken, present)
     if isinstance(entry, Path):
         table = read_user_table(entry, _COLUMNS, encoding=encoding)
     else:
         table = table_of_frame(entry, _COLUMNS)
-    return Included(*_from_table(table, problems, taken), {})
+    cells, notes = _from_table(table, problems, taken)
+    return Included(with_copies(None, cells, present), notes, {})
 
 
 def _unused(label: str, source: str, taken: set[str]) -> str:
@@ -54,7 +57,9 @@ def _unused(label: str, source: str, taken: set[str]) -> str:
     return label
 
 
-def _from_store(store: Store, problems: list[ProblemRecord], taken: set[str]) -> Included:
+def _from_store(
+    store: Store, problems: list[ProblemRecord], taken: set[str], present: list[Cell]
+) -> Included:
     source = store.path.name if hasattr(store, "path") else "included"
     known, theirs = {p.id: p for p in problems}, [p.id for p in store.manifest.problems]
     for problem in (problem for problem in store.manifest.problems if problem.id in known):
@@ -67,7 +72,7 @@ def _from_store(store: Store, problems: list[ProblemRecord], taken: set[str]) ->
     labels = {label: _unused(label, source, taken | set(stored) - {label}) for label in stored}
     cells = [
         dataclasses.replace(cell, algorithm=labels[cell.algorithm])
-        for cell in read_cells(store)
+        for cell in with_copies(store, read_cells(store), present)
         if cell.problem.id in known
     ]
     if not cells:
@@ -90,13 +95,18 @@ def _from_table(
         raise InputError(f"{path} has no column f. It needs problem, algorithm and f.")
     known, groups, skipped = {problem.id: problem for problem in problems}, defaultdict(list), set()
     ids: dict[str, str] = {}
+    blanks: Counter[str] = Counter()
     for record in table.records:
         if (text := table.text(record, "problem")) not in ids:
             ids[text] = _problem_id(table, record, text, known)
-        if ids[text] in known:
-            groups[ids[text], _label(table, record)].append(record)
-        else:
+        if ids[text] not in known:
             skipped.add(ids[text])
+        elif _is_blank(table, record):
+            blanks[_label(table, record)] += 1
+        else:
+            groups[ids[text], _label(table, record)].append(record)
+    if blanks and not groups:
+        raise InputError(f"{path} has no runs of the study's problems: each f is blank there.")
     if not groups:
         raise InputError(
             f"{path} has {', '.join(sorted(skipped))}, and the study has {', '.join(known)}."
@@ -115,7 +125,40 @@ def _from_table(
         notes.append(
             f"Left out of {path.name}, as the study lacks them: {', '.join(sorted(skipped))}."
         )
-    return cells, [*notes, *(f"{path.name}: {note}" for note in table.notes), *_suspect(cells)]
+    passed_over = [*_missing_notes(blanks, cells), *table.notes]
+    return cells, [*notes, *(f"{path.name}: {note}" for note in passed_over), *_suspect(cells)]
+
+
+def _is_denied(table: UserTable, record: Record) -> bool:
+    return table.cell(record, "feasible").casefold() in _DENIALS
+
+
+def _is_blank(table: UserTable, record: Record) -> bool:
+    """Such a row only pads a short column. An infeasible run may have no cost, but says so."""
+    if table.cell(record, "f").strip():
+        return False
+    return not (_real(table, record, "violation") > 0 or _is_denied(table, record))
+
+
+def _missing_notes(blanks: Counter[str], cells: list[Cell]) -> list[str]:
+    """Either reading of a missing cost can decide a test, so each is stated."""
+
+    def counted(counts: Counter[str]) -> str:
+        return listing([f"{count:,} of {label}" for label, count in counts.items()])
+
+    costless = Counter(cell.label for cell in cells for _ in range(np.isnan(cell.f).sum()))
+    notes = []
+    if blanks:
+        notes.append(
+            f"Rows with a blank f are no runs, and are left out: {counted(blanks)}. For a run that "
+            "found nothing feasible, give its violation."
+        )
+    if costless:
+        notes.append(
+            f"Runs with no number for f count as infeasible: {counted(costless)}. If those rows "
+            "are no runs, remove them."
+        )
+    return notes
 
 
 def _label(table: UserTable, record: Record) -> str:
@@ -124,6 +167,7 @@ def _label(table: UserTable, record: Record) -> str:
         text for title, text in zip(table.header, record.cells, strict=False) if title == "config"
     ]
     name = table.text(record, "algorithm")
+    name = name[1:] if spreadsheet_text(name[1:]) == name else name  # as `export` wrote it
     return f"{name} {configs[0]}" if configs and configs[0] not in ("default", "") else name
 
 
@@ -157,7 +201,7 @@ def _cell(table: UserTable, problem: ProblemRecord, label: str, records: list[Re
             violation = _real(table, record, "violation")
             if not violation >= 0:
                 table.refuse(record, "violation", "must be 0 for a feasible run, or else positive.")
-        if violation == 0 and f == f and table.cell(record, "feasible").casefold() in _DENIALS:
+        if violation == 0 and f == f and _is_denied(table, record):
             reason = "marks the run as infeasible. Say by how much, in a column named violation."
             table.refuse(record, "feasible", reason)
         seed = table.whole(record, "seed", least=0) if "seed" in table.places else -1 - i
@@ -165,7 +209,10 @@ def _cell(table: UserTable, problem: ProblemRecord, label: str, records: list[Re
             table.refuse(
                 record, "seed", "is missing or repeated. Give each run its own, or drop the column."
             )
-        runs[seed] = f, violation if f == f else math.inf
+        if f != f:
+            given = math.nan if table.cell(record, "f") else _real(table, record, "violation")
+            violation = given if given > 0 else math.inf
+        runs[seed] = f, violation
     seeds = np.array(sorted(runs))
     costs, violations = np.array([runs[seed] for seed in seeds]).T
     sign, feasible = -1 if problem.maximise else 1, violations == 0

@@ -28,21 +28,21 @@ def _deviation(value: float) -> str:
 
 def _entry(cell: Cell) -> tuple[str, tuple[float, float]]:
     """Its text, and a key that is least for the best: by feasible runs, then by printed mean."""
-    share = float(cell.feasible.mean())
+    share, copied = float(cell.feasible.mean()), "†" if cell.originals else ""
     if not share:
         violation = _short(float(np.median(cell.violation)), 2)
-        return f"v = {violation}", (0, float(violation))
+        return f"v = {violation}{copied}", (0, float(violation))
     figures = describe(cell.f[cell.feasible])
     mean = _short(figures["mean"], _DIGITS)
     text = mean if figures["std"] is None else f"{mean} ± {_deviation(figures['std'])}"
     key = -share, np.inf if mean == MISSING else cell.sign * float(mean)
-    return text + ("*" if share < 1 else ""), key
+    return text + ("*" if share < 1 else "") + copied, key
 
 
 def _marks(standing: Standing, focus: str) -> dict[str, str]:
     marks = {}
     for duel in standing.duels:
-        if focus in (labels := (duel.first.label, duel.second.label)):
+        if duel.is_tested and focus in (labels := (duel.first.label, duel.second.label)):
             other = labels[labels[0] == focus]
             won = duel.winner and duel.winner.label
             marks[other] = LEVEL if won is None else BETTER if won == focus else WORSE
@@ -66,7 +66,7 @@ def journal_table(results: list[Standing], labels: list[str], focus: str) -> Tex
             text, key = entries.get(label, (MISSING, ()))
             rows[-1].append(f"{text} {marks.get(label, '')}".rstrip())
             totals[label][marks.get(label, "")] += 1
-            if key == best and key[0]:
+            if key == best and key[0] and not standing.has_copies:
                 bold.add((row, column))
     marks_in_order = (BETTER, LEVEL, WORSE)
     counts = (" / ".join(str(totals[label][m]) for m in marks_in_order) for label in columns[1:])
@@ -84,6 +84,8 @@ def journal_table(results: list[Standing], labels: list[str], focus: str) -> Tex
         notes.append(
             "* Of the feasible runs only. v is the median violation, where none is feasible."
         )
+    if any(cell.originals for cell in cells):
+        notes.append("† Its runs are copies. It is not tested, and nothing in its row is bold.")
     if maximised := [s.problem.id for s in results if s.problem.maximise]:
         notes.append(f"Higher is better on {', '.join(maximised)}.")
     title = f"{focus} against the others{f', on {suite}' if suite else ''}"

@@ -31,6 +31,7 @@ _OUTCOMES = {  # the colours of a square and of its text
     "wins": (COLOURS[0], "white"),
     "level with the first": ("#a9d3ee", "black"),
     "beaten": ("#eceff2", "#57606a"),
+    "no verdict: copied runs": ("#fbe3b0", "black"),
 }
 
 
@@ -60,7 +61,8 @@ def winners_figure(results: list[Standing], labels: list[str]) -> Figure:
         axes.set_xticks(np.arange(len(names[chosen])) + 0.5, names[chosen], size=8, **slant)
         axes.set_yticks(np.arange(len(labels)) + 0.5, shown, size=9)
     key = [patches.Patch(color=colour, label=name) for name, (colour, _) in _OUTCOMES.items()]
-    figure.legend(handles=key, loc="upper left", ncols=3, frameon=False, fontsize=9)
+    key = key if any(standing.has_copies for standing in results) else key[:-1]
+    figure.legend(handles=key, loc="upper left", ncols=len(key), frameon=False, fontsize=9)
     return figure
 
 
@@ -70,6 +72,7 @@ def _draw_squares(axes: Any, results: list[Standing], labels: list[str]) -> None
         leaders = [cell.label for cell in standing.leaders]
         for cell in (cell for cell in standing.cells if cell.label in labels):
             outcome = 2 if cell.label not in leaders else 0 if standing.winner else 1
+            outcome = 3 if standing.has_copies else outcome
             outcomes[row := labels.index(cell.label), column] = outcome
             place = 1 + sum(p < standing.places[cell.label] for p in standing.places.values())
             text = str(place) if cell.feasible.any() else "×"
@@ -77,7 +80,7 @@ def _draw_squares(axes: Any, results: list[Standing], labels: list[str]) -> None
             axes.text(column + 0.5, row + 0.53, text, **look)
     palette = colors.ListedColormap([colour for colour, _ in looks])
     axes.grid(False)
-    axes.pcolormesh(outcomes, cmap=palette, vmin=0, vmax=2, edgecolors="white", linewidth=0.8)
+    axes.pcolormesh(outcomes, cmap=palette, vmin=0, vmax=3, edgecolors="white", linewidth=0.8)
     axes.invert_yaxis()
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)

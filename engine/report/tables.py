@@ -6,6 +6,7 @@ from swarmsweep.render.text_table import MISSING, TextTable, listing, number, pe
 from swarmsweep.stats.across import Overall
 from swarmsweep.stats.cells import Cell, error_floor, least_scale
 from swarmsweep.stats.compare import p_text
+from swarmsweep.stats.spending import with_failed_shares
 from swarmsweep.stats.standings import Duel, Standing, rate_interval, tallies
 from swarmsweep.stats.summary import (
     STATISTICS,
@@ -71,7 +72,8 @@ def _median_or_violation(cell: Cell) -> str:
 
 
 def effect_text(duel: Duel) -> str:
-    return f"{duel.comparison.a12:.2f} ({duel.comparison.magnitude})"
+    test = duel.comparison
+    return f"{test.a12:.2f} ({test.magnitude})" if duel.is_tested else MISSING
 
 
 def verdicts(results: list[Standing]) -> TextTable:
@@ -81,6 +83,8 @@ def verdicts(results: list[Standing]) -> TextTable:
             continue
         leaders = standing.leaders
         verdict = f"{leaders[0].label} wins" if len(leaders) == 1 else f"top {len(leaders)} level"
+        if standing.has_copies:
+            verdict = "none: copied runs"
         if not any(cell.feasible.any() for cell in standing.cells):
             verdict += "; none feasible"
         pair = (duel.first, duel.second)
@@ -99,7 +103,7 @@ def verdicts(results: list[Standing]) -> TextTable:
         )
     header = ["problem", "verdict", "first", "second", "median error", "success", "A12", "p"]
     notes = [A12, tie_note([standing.cells[0] for standing in results])]
-    if any(len(standing.leaders) > 1 for standing in results):
+    if any(len(standing.leaders) > 1 and not standing.has_copies for standing in results):
         notes.insert(0, '"Level" counts the first and those that it does not significantly beat.')
     if not all(cell.feasible.all() for standing in results for cell in standing.cells[:2]):
         notes.append(
@@ -111,7 +115,10 @@ def verdicts(results: list[Standing]) -> TextTable:
     return TextTable("What wins where", header, rows, notes, (0, 1, 2, 3, 6))
 
 
-def _interval(successes: int, runs: int) -> str:
+def _interval(successes: int, cell: Cell) -> str:
+    if cell.originals:
+        return MISSING
+    runs = len(cell)
     low, high = rate_interval(successes, runs)
     digits = 1 if runs < 10_000 else 3
     return f"{100 * low:.{digits}f} to {100 * high:.{digits}f}"
@@ -121,13 +128,13 @@ def summary(cells: list[Cell]) -> TextTable:
     rows = []
     for cell in cells:
         row, successes = summarise(cell), int((cell.evaluations_to_success != 0).sum())
-        feasible = [percent(row["feasible_rate"]), _interval(row["feasible_runs"], len(cell))]
+        feasible = [percent(row["feasible_rate"]), _interval(row["feasible_runs"], cell)]
         known = cell.success_rate is not None
         success = [
             percent(cell.success_rate),
-            _interval(successes, len(cell)) if known else MISSING,
+            _interval(successes, cell) if known else MISSING,
         ]
-        budget = f"{row['evaluations']:,}" if row["evaluations"] else "unknown"
+        budget = f"{row['evaluations']:,}" if row["evaluations"] or cell.budget else "unknown"
         rows.append(
             [
                 cell.problem.id,
@@ -141,13 +148,8 @@ def summary(cells: list[Cell]) -> TextTable:
         )
     rates = ["feasible", "feasible 95% CI", "success", "success 95% CI"]
     notes = [*feasibility_notes(cells), *success_notes([cell.problem for cell in cells])]
-    return TextTable(
-        "Summary",
-        ["problem", "algorithm", "runs", *STATISTICS, *rates, "evaluations"],
-        rows,
-        notes,
-        (0, 1),
-    )
+    header = ["problem", "algorithm", "runs", *STATISTICS, *rates, "evaluations"]
+    return with_failed_shares(TextTable("Summary", header, rows, notes, (0, 1)), cells)
 
 
 def violations(cells: list[Cell]) -> TextTable:
@@ -222,7 +224,7 @@ def pairs(results: list[Standing]) -> TextTable:
                 duel.first.problem.id,
                 duel.first.label,
                 duel.second.label,
-                seeds,
+                seeds if duel.is_tested else "not tested",
                 effect_text(duel),
                 p_text(duel.p),
                 better,

@@ -38,7 +38,7 @@ class Contrast:
 
 @dataclass(frozen=True)
 class Overall:
-    """Across the problems on which every contender was run."""
+    """Across the problems on which every contender was run, and no runs are copies."""
 
     mean_ranks: dict[str, float]  # best first
     versions: int  # the problems, with each version counted
@@ -77,7 +77,7 @@ def _sign_p(wins: int, losses: int) -> float:
 
 def overall(results: list[Standing]) -> Overall:
     labels = list(dict.fromkeys(label for standing in results for label in standing.places))
-    complete = [standing for standing in results if len(standing.places) == len(labels)]
+    complete = [s for s in results if len(s.places) == len(labels) and not s.has_copies]
     if not complete:
         return Overall({}, 0, 0)
     families = defaultdict(list)

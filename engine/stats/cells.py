@@ -1,13 +1,16 @@
 """Final results, grouped into cells: the runs of one algorithm and config on one problem."""
 
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from swarmsweep.stats.ties import TIE_TOLERANCE
 from swarmsweep.store.base import Store
-from swarmsweep.store.manifest import ProblemRecord
+from swarmsweep.store.manifest import AlgorithmRecord, Manifest, ProblemRecord
+from swarmsweep.store.parquet import runs_schema
+from swarmsweep.sweep.budget import Budget
 
 UNKNOWN = -1  # the evaluations to a success that another tool reports
 _COLUMNS = (
@@ -19,6 +22,7 @@ _COLUMNS = (
     "evaluations_to_success",
     "failure",
 )
+_FAILED = "failed_evaluations"
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,10 @@ class Cell:
     evaluations_to_success: np.ndarray  # 0 for a run without success
     failed: np.ndarray  # the method itself gave up
     tie_tolerance: float = TIE_TOLERANCE  # for comparing it with other cells
+    budget: int = 0  # the evaluations that a run might have made; 0 if that is not known
+    failed_evaluations: np.ndarray | None = None  # None if they were not counted
+    originals: int = 0  # if its runs are copies, how many differ; see copies.py
+    may_be_copies: bool = False  # what is stored cannot show whether they are
 
     def __len__(self) -> int:
         return len(self.f)
@@ -58,6 +66,16 @@ class Cell:
         return float(np.mean(self.evaluations_to_success != 0)) if known else None
 
 
+def ranking_keys(cell: Cell) -> np.ndarray:
+    """What orders runs of equal feasibility: a feasible run's cost, or else its violation."""
+    return np.where(cell.feasible, cell.sign * cell.f, cell.violation)
+
+
+def budgets_of(cells: list[Cell]) -> set[int]:
+    """Those that are known."""
+    return {cell.budget or int(cell.evaluations.max()) for cell in cells} - {0}
+
+
 def least_scale(problem: ProblemRecord) -> float:
     """Nothing is relatively near to an optimum of zero, so there a tolerance is absolute too."""
     return 1.0 if problem.best_f == 0 else 0.0
@@ -76,14 +94,36 @@ def best_of(cells: list[Cell]) -> float | None:
     return float(costs[np.isfinite(costs)].min()) if np.isfinite(costs).any() else None
 
 
+def _budget(
+    manifest: Manifest, problem: ProblemRecord, record: AlgorithmRecord, config: str
+) -> int:
+    """In generations, it is 0 for a built-in method that chooses its own population."""
+    size, default = next(iter(record.defaults.items()))
+    sized: Any = SimpleNamespace(names=problem.variables)  # a budget only counts them
+    population = int(record.configs[config].get(size, default))
+    return Budget(manifest.generations, manifest.evaluations).of(population, sized)
+
+
 def read_cells(store: Store) -> list[Cell]:
-    columns = store.columns(*_COLUMNS)
-    problems = {problem.id: problem for problem in store.manifest.problems}
-    keys = list(store.manifest.cells)
+    manifest = store.manifest
+    problems = {problem.id: problem for problem in manifest.problems}
+    records = {record.label: record for record in manifest.algorithms}
+    # In a study from before they were counted, a parameter may have the column's name.
+    is_counted = _FAILED in runs_schema(manifest).names and not any(
+        _FAILED in record.defaults for record in manifest.algorithms
+    )
+    columns = store.columns(*_COLUMNS, *[_FAILED] * is_counted)
+    keys = list(manifest.cells)
     numbers, starts, counts = np.unique(columns["cell"], return_index=True, return_counts=True)
     cells = []
     for number, start, count in zip(numbers, starts, counts, strict=True):
         problem, algorithm, config = keys[number]
+        rows = slice(start, start + count)
         fields: list[Any] = [problems[problem], algorithm, config]
-        cells.append(Cell(*fields, *[columns[name][start : start + count] for name in _COLUMNS]))
+        fields += [columns[name][rows] for name in _COLUMNS]
+        named: dict[str, Any] = {
+            "budget": _budget(manifest, problems[problem], records[algorithm], config),
+            "failed_evaluations": columns[_FAILED][rows] if is_counted else None,
+        }
+        cells.append(Cell(*fields, **named))
     return cells

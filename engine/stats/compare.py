@@ -1,12 +1,14 @@
 """Which of two cells did better, by how much, and how sure that is."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import stats
 
-from swarmsweep.stats.cells import Cell, least_scale
+from swarmsweep.render.text_table import number
+from swarmsweep.stats.cells import Cell, least_scale, ranking_keys
 from swarmsweep.stats.significance import rank_sum_p, signed_rank_p
 from swarmsweep.stats.ties import are_tied, tie_groups
 
@@ -18,7 +20,7 @@ class Comparison:
     """The first cell against the second."""
 
     paired: bool
-    p: float
+    p: float  # NaN if there is no test, since the runs of either are copies
     a12: float  # the chance that a run of the first beats a run of the second; ties count half
     wins: int  # by seed, when paired
     ties: int
@@ -42,11 +44,6 @@ class Comparison:
         return next((word for word, most in sizes if distance < most), "large")
 
 
-def ranking_keys(cell: Cell) -> np.ndarray:
-    """What orders runs of equal feasibility: a feasible run's cost, or else its violation."""
-    return np.where(cell.feasible, cell.sign * cell.f, cell.violation)
-
-
 def joint_ranks(cells: Sequence[Cell]) -> list[np.ndarray]:
     """Rank all runs together, 1 being best: feasible ones by cost, then the rest by violation."""
     feasible = np.concatenate([cell.feasible for cell in cells])
@@ -61,6 +58,8 @@ def compare(first: Cell, second: Cell) -> Comparison:
     """Wilcoxon's signed-rank test if the cells share their seeds, otherwise the rank-sum test."""
     a, b = joint_ranks([first, second])
     a12 = float((b.mean() - (len(b) + 1) / 2) / len(a))
+    if first.originals or second.originals:
+        return Comparison(False, math.nan, a12, 0, 0, 0, a12 > 0.5)
     if not np.array_equal(first.seeds, second.seeds) or first.seeds[0] < 0:  # negative: not known
         return Comparison(False, rank_sum_p(a, b), a12, 0, 0, 0, a12 > 0.5)
     # A pair within the tolerance ties, even if the edge of a group falls between the two.
@@ -74,15 +73,19 @@ def compare(first: Cell, second: Cell) -> Comparison:
 
 
 def holm(p_values: Sequence[float], family: int = 0) -> list[float]:
-    """Holm's correction for making these tests, out of a `family` that may be larger."""
+    """Holm's correction for making these tests, out of a `family` that may be larger.
+
+    NaN stands for a test that was not made, and stays NaN.
+    """
     p = np.asarray(p_values, float)
-    order = np.argsort(p)
-    adjusted = np.empty(len(p))
+    made = int((~np.isnan(p)).sum())
+    order = np.argsort(p)[:made]
+    adjusted = np.full(len(p), np.nan)
     adjusted[order] = np.minimum(
-        1, np.maximum.accumulate(p[order] * (max(family, len(p)) - np.arange(len(p))))
+        1, np.maximum.accumulate(p[order] * (max(family, made) - np.arange(made)))
     )
     return adjusted.tolist()
 
 
 def p_text(p: float) -> str:
-    return "<1e-300" if p < 1e-300 else f"{p:.2g}"
+    return "<1e-300" if p < 1e-300 else number(p, 2)

@@ -24,8 +24,12 @@ class Duel:
     p: float  # after Holm's correction
 
     @property
+    def is_tested(self) -> bool:
+        return not math.isnan(self.p)
+
+    @property
     def winner(self) -> Cell | None:
-        if self.p >= SIGNIFICANCE:
+        if not self.p < SIGNIFICANCE:
             return None
         return self.first if self.comparison.first_leads else self.second
 
@@ -40,6 +44,11 @@ class Standing:
     duels: list[Duel]
 
     @property
+    def has_copies(self) -> bool:
+        """If so, no cell can be shown to beat all the others."""
+        return any(cell.originals for cell in self.cells)
+
+    @property
     def leaders(self) -> list[Cell]:
         """The first, and all that it does not beat."""
         top = self.cells[0]
@@ -48,7 +57,8 @@ class Standing:
     @property
     def winner(self) -> Cell | None:
         """The first, if it beats all the others."""
-        return self.cells[0] if self.duels and len(self.leaders) == 1 else None
+        is_alone = self.duels and len(self.leaders) == 1 and not self.has_copies
+        return self.cells[0] if is_alone else None
 
     @property
     def deciding(self) -> Duel | None:
@@ -65,28 +75,28 @@ def standings(cells: list[Cell]) -> list[Standing]:
     for cell in cells:
         by_problem[cell.problem.id].append(cell)
     drafts = [_draft(group) for group in by_problem.values()]
-    gates = iter(holm([p for standing, p in drafts if standing.duels]))
     results = []
-    for standing, _ in drafts:
-        gate = next(gates) if standing.duels else 1.0
-        results.append(
-            replace(standing, duels=[replace(d, p=max(d.p, gate)) for d in standing.duels])
-        )
+    for (standing, _), gate in zip(drafts, holm([p for _, p in drafts]), strict=True):
+        duels = [replace(d, p=max(d.p, gate)) if d.is_tested else d for d in standing.duels]
+        results.append(replace(standing, duels=duels))
     return results
 
 
 def _draft(group: list[Cell]) -> tuple[Standing, float]:
-    """One problem by itself, and the p-value that anything differs on it."""
+    """One problem by itself, and the p-value that anything differs on it, or NaN."""
     ranks = joint_ranks(group)
     means = [float(rank.mean()) for rank in ranks]
     ordered = [group[i] for i in np.argsort(means, kind="stable")]
     places = dict(zip((c.label for c in group), stats.rankdata(means).tolist(), strict=True))
     tests = [(a, b, compare(a, b)) for a, b in itertools.combinations(ordered[:MOST_COMPARED], 2)]
-    adjusted = holm([found.p for *_, found in tests], math.comb(len(group), 2))
+    independent = [cell for cell in group if not cell.originals]
+    adjusted = holm([found.p for *_, found in tests], math.comb(len(independent), 2))
     duels = [Duel(*test, p) for test, p in zip(tests, adjusted, strict=True)]
-    anything = min(adjusted, default=1.0)
-    if len(group) > 2 and anything < 1:
-        paired = all(found.paired for *_, found in tests) and len(set(map(len, group))) == 1
+    tested = [duel for duel in duels if duel.is_tested]
+    anything = min((duel.p for duel in tested), default=math.nan)
+    if len(independent) > 2 and anything < 1:
+        ranks = ranks if len(independent) == len(group) else joint_ranks(independent)
+        paired = all(d.comparison.paired for d in tested) and len(set(map(len, independent))) == 1
         anything = friedman_p(np.column_stack(ranks)) if paired else kruskal_p(ranks)
     return Standing(ordered[0].problem, ordered, places, duels), anything
 
@@ -94,7 +104,7 @@ def _draft(group: list[Cell]) -> tuple[Standing, float]:
 def tallies(results: list[Standing]) -> dict[tuple[str, str], list[int]]:
     """Problems won, tied and lost, for each ordered pair of labels. A win is a significant one."""
     counts: dict[tuple[str, str], list[int]] = defaultdict(lambda: [0, 0, 0])
-    for duel in (duel for standing in results for duel in standing.duels):
+    for duel in (duel for standing in results for duel in standing.duels if duel.is_tested):
         outcome = 1 if duel.winner is None else 0 if duel.winner is duel.first else 2
         counts[duel.first.label, duel.second.label][outcome] += 1
         counts[duel.second.label, duel.first.label][2 - outcome] += 1

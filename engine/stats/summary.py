@@ -7,8 +7,11 @@ import pyarrow as pa
 
 from swarmsweep.problems.catalogue import CATALOGUE
 from swarmsweep.render.text_table import TextTable, number, percent, plural
-from swarmsweep.stats.cells import Cell
+from swarmsweep.stats.cells import Cell, budgets_of, read_cells
+from swarmsweep.stats.copies import REMEDY, copies_notes, doubt_notes, with_copies
 from swarmsweep.stats.provenance import provenance_notes
+from swarmsweep.stats.spending import early_stop_notes, unspent_notes, with_failed_shares
+from swarmsweep.store.base import Store
 from swarmsweep.store.manifest import Manifest, ProblemRecord
 
 STATISTICS = ("best", "median", "mean", "worst", "std")
@@ -133,7 +136,8 @@ def success_notes(problems: list[ProblemRecord]) -> list[str]:
     )
 
 
-def summary_text_table(cells: list[Cell], manifest: Manifest) -> TextTable:
+def summary_text_table(store: Store) -> TextTable:
+    cells, manifest = with_copies(store, read_cells(store)), store.manifest
     header = ["problem", "algorithm", "runs", *STATISTICS, "feasible", "success", "evaluations"]
     rows = []
     for cell in cells[:_MOST_ROWS]:
@@ -141,13 +145,15 @@ def summary_text_table(cells: list[Cell], manifest: Manifest) -> TextTable:
         rates = [percent(row["feasible_rate"]), percent(row["success_rate"])]
         counts = [f"{len(cell):,}", *cost_texts(row), *rates, f"{row['evaluations']:,}"]
         rows.append([cell.problem.id, cell.label, *counts])
-    notes = feasibility_notes(cells[:_MOST_ROWS])
+    notes = [*copies_notes(cells), *[REMEDY] * any(cell.originals for cell in cells)]
+    notes += [*doubt_notes(cells), *unspent_notes(cells), *early_stop_notes(cells)]
+    notes += feasibility_notes(cells[:_MOST_ROWS])
     notes += [*failure_notes(cells[:_MOST_ROWS], manifest), *below_best_notes(cells)]
     notes += [*success_notes(manifest.problems), *provenance_notes(manifest)]
     if len(cells) > _MOST_ROWS:
         notes.append(f"{len(cells) - _MOST_ROWS:,} more rows are in `Results.summary()`.")
-    budgets = {(cell.problem.id, int(cell.evaluations.max())) for cell in cells}
+    budgets = {(cell.problem.id, budget) for cell in cells for budget in budgets_of([cell])}
     if manifest.generations is not None and len(budgets) > len({id for id, _ in budgets}):
         notes.append("The budgets differ. To compare algorithms, give the budget in evaluations.")
     notes += incomplete_notes(cells, manifest)
-    return TextTable("", header, rows, notes, text_columns=(0, 1))
+    return with_failed_shares(TextTable("", header, rows, notes, (0, 1)), cells[:_MOST_ROWS])

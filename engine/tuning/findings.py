@@ -15,6 +15,7 @@ from swarmsweep.report.rerun import rerun_section, toml_value
 from swarmsweep.sensitivity.design import read_factor
 from swarmsweep.stats.cells import Cell, read_cells
 from swarmsweep.stats.compare import p_text
+from swarmsweep.stats.copies import with_copies
 from swarmsweep.stats.provenance import add_footnotes
 from swarmsweep.stats.summary import incomplete_notes
 from swarmsweep.store.base import Store
@@ -42,7 +43,7 @@ class TuningReport(Report):
 
 
 def tuning_report(store: Store, last_round: list[Setting], tie_tolerance: float) -> TuningReport:
-    manifest, cells = store.manifest, read_cells(store)
+    manifest, cells = store.manifest, with_copies(store, read_cells(store))
     plan = manifest.options.tuning
     assert plan is not None
     if len(manifest.algorithms) < 2 or incomplete_notes(cells, manifest):

@@ -124,3 +124,17 @@ def test_included_copies_are_found_in_a_study_and_in_a_table():
         table = pd.DataFrame({"problem": TRUSS, "algorithm": "exact", "f": [cost] * 20})
         text = words(ours.report(table))
         assert text.startswith("exact wins") and "copies" not in text
+
+
+def test_a_tuning_or_a_sensitivity_study_confirms_nothing_on_copies():
+    @sw.optimiser(compile=False)
+    def seeded(run, rng, step=0.001):
+        own, x = np.random.default_rng(42), (run.lower + run.upper) / 2
+        while run.running:
+            run.evaluate(x + step * own.standard_normal(len(x)))
+
+    vary, options = {"step": (0.01, 0.5)}, {"evaluations": 60, "jobs": 1}
+    tuning = sw.tune(TRUSS, seeded, vary, runs=40, seeds=10, **options)
+    assert f"it is not tested on {TRUSS}" in words(tuning)
+    for report in (tuning, sw.sensitivity(TRUSS, seeded, vary, points=8, seeds=2, **options)):
+        assert "copies of one run" in words(report) and "beats" not in words(report)

@@ -45,7 +45,7 @@ class _Histories(NamedTuple):
 class _Repetition(NamedTuple):
     distinct: int  # the runs that differ in anything that is stored
     is_beyond_chance: bool = False
-    is_unexplained: bool = False  # all are alike, at a cost that is not known to be an optimum
+    is_unexplained: bool = False  # all are alike, and nothing suggests that they are at an optimum
 
 
 def with_copies(store: Store | None, cells: list[Cell], beside: Sequence[Cell] = ()) -> list[Cell]:
@@ -171,21 +171,29 @@ def _repetition(cell: Cell, histories: _Histories | None, field: _Field) -> _Rep
         else:  # a table's costs may be rounded, or be an optimum that nothing else has reached
             variety = _OF_A_COST if is_beaten and not _is_round(cell.f[run]) else 1
         if variety < 2 * distinct:
-            return _Repetition(distinct, is_unexplained=distinct == 1 and runs > 2 and is_stray)
+            is_natural = histories and not is_beaten and not _position(cell, histories.x[run])[1]
+            is_unexplained = distinct == 1 and runs > 2 and is_stray and not is_natural
+            return _Repetition(distinct, is_unexplained=is_unexplained)
     # The chance that, whichever runs are the originals, each of the others repeats one of them.
     log_choices = -math.log(runs + 1) - special.betaln(distinct + 1, runs - distinct + 1)
     log_chance = log_choices + (runs - distinct) * math.log(distinct / variety)
     return _Repetition(distinct, log_chance < math.log(_CHANCE))
 
 
-def _variety(cell: Cell, histories: _Histories, run: int, is_stray: bool, is_beaten: bool) -> float:
-    """A stray cost is one that is not known to be an optimum."""
-    is_inside, arbitrary = False, 0  # the coordinates that are on no bound, grid or round number
-    for value, variable in zip(histories.x[run], cell.problem.variables, strict=True):
+def _position(cell: Cell, x: np.ndarray) -> tuple[bool, int]:
+    """Whether it is no corner, and its coordinates that are on no bound, grid or round number."""
+    is_inside, arbitrary = False, 0
+    for value, variable in zip(x, cell.problem.variables, strict=True):
         margin = 1e-8 * (variable["upper"] - variable["lower"])
         if variable["lower"] + margin < value < variable["upper"] - margin:
             is_inside = True
             arbitrary += not (variable["step"] or variable["values"] or _is_round(value))
+    return is_inside, arbitrary
+
+
+def _variety(cell: Cell, histories: _Histories, run: int, is_stray: bool, is_beaten: bool) -> float:
+    """A stray cost is one that is not known to be an optimum."""
+    is_inside, arbitrary = _position(cell, histories.x[run])
     steps = int(histories.steps[run])
     if arbitrary and steps:
         return _OF_A_PATH

@@ -64,10 +64,10 @@ def failed_share(cell: Cell) -> float | None:
 
 
 def with_failed_shares(table: TextTable, cells: list[Cell]) -> TextTable:
-    """The table has a row for each cell. If any failed, it gains a column before "success"."""
+    """The table has a row for each cell. If any failed, it gains a column before "feasible"."""
     shares = list(map(failed_share, cells))
     if any(shares):
-        table.header.insert(place := table.header.index("success"), "failed evaluations")
+        table.header.insert(place := table.header.index("feasible"), "failed evaluations")
         for row, share in zip(table.rows, shares, strict=True):
             row.insert(place, percent(share))
         table.notes.append(

@@ -99,7 +99,12 @@ def test_hybrid_is_never_ranked_on_this_suite_without_saying_that_it_was_tuned_t
     assert words not in " ".join(str(results.report()).split())
     store.manifest.algorithms[0] = dataclasses.replace(store.manifest.algorithms[0], name="hybrid")
     score = protocol_section(store, read_cells(store)).items[0].text_table
-    for shown in (results, score, *results.report().tables.values()):
+    tables = results.report(focus="sf-de").tables
+    for shown in (
+        results,
+        score,
+        *(tables[name] for name in ("cec2020-score", "summary", "focus")),
+    ):
         assert words in " ".join(str(shown).split())
 
 

@@ -77,7 +77,7 @@ def test_copies_of_a_few_runs_are_found_too():
 
 
 def test_copies_on_one_problem_settle_the_doubt_on_another():
-    assert "copies of one run" not in words(sweep(EXACT[0], fixed, trace=0))
+    assert "copies" not in words(sweep(EXACT[0], fixed, trace=0))
     both = sweep([EXACT[0], TRUSS], fixed, trace=0)
     assert f"on corner and {TRUSS} are copies of one run" in words(both)
 
@@ -95,7 +95,7 @@ def test_honest_runs_that_all_reach_one_optimum_are_no_copies(trace):
     results = sweep(EXACT, [honest, "sf-pso"], trace=trace, evaluations=300)
     ends = results.to_pandas().query("algorithm == 'honest'").groupby("problem")
     assert (ends[["f", "violation"]].nunique() == 1).all(axis=None)
-    assert "are copies of one run" not in words(results.report())
+    assert "copies" not in words(results.report()) + words(results.select(algorithms="honest"))
     assert "not tested" not in results.report().tables["pairs"].text()
 
 

@@ -66,8 +66,8 @@ def test_the_share_of_failed_evaluations_stands_beside_the_feasible_rate():
     fragile = sw.problem([(0, 1)], name="fragile")(lambda x: math.nan if x[0] > 0.1 else x[0])
     results = sw.sweep(fragile, ruler, 4, evaluations=100, jobs=1)
     report = results.report()
-    assert "feasible failed evaluations success" in words(results)
-    assert "100% 90.0%" in words(results)
+    assert "failed evaluations feasible" in words(results)
+    assert "90.0% 100%" in words(results)
     assert "100% feasible, in 4 runs; 90.0% of its evaluations failed" in words(report)
     table = report.tables["summary"]
     assert table.rows[0][table.header.index("failed evaluations")] == "90.0%"

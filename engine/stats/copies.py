@@ -225,7 +225,14 @@ def doubt_notes(cells: list[Cell]) -> list[str]:
     ]
 
 
-def copies_notes(cells: list[Cell]) -> list[str]:
+def confirmation_notes(store: Store, cells: list[Cell]) -> list[str]:
+    """For a setting against the defaults. A method with no randomness may truly gain by one."""
+    consequence = "the confirmation's p-values mean nothing"
+    notes = copies_notes(with_copies(store, cells), consequence)
+    return [*notes, REMEDY] if notes else []
+
+
+def copies_notes(cells: list[Cell], consequence: str = "no test uses them") -> list[str]:
     """One sentence for each algorithm, or for all of them if there are many."""
     copied = defaultdict(list)
     for cell in cells:
@@ -243,6 +250,6 @@ def copies_notes(cells: list[Cell]) -> list[str]:
         originals = "one run" if most == 1 else f"{'' if same else 'at most '}{most:,} runs"
         notes.append(
             f"The runs of {labels} on {problems} are copies of {originals}, so they are not "
-            "independent, and no test uses them."
+            f"independent, and {consequence}."
         )
     return notes

@@ -21,8 +21,9 @@ from swarmsweep.sensitivity.indices import Indices, grid_indices, sobol_indices
 from swarmsweep.sensitivity.responses import RESPONSES, measure
 from swarmsweep.stats.cells import Cell, read_cells
 from swarmsweep.stats.compare import SIGNIFICANCE, compare, p_text
-from swarmsweep.stats.copies import REMEDY, copies_notes, with_copies
+from swarmsweep.stats.copies import confirmation_notes
 from swarmsweep.stats.provenance import add_footnotes
+from swarmsweep.stats.spending import unspent_notes
 from swarmsweep.stats.summary import incomplete_notes
 from swarmsweep.store.base import Store
 
@@ -223,8 +224,6 @@ def _best(
     cells = read_cells(store) if store else []
     if not store or incomplete_notes(cells, store.manifest):
         return f"The best setting found is {setting}. It is not yet confirmed on fresh seeds.", None
-    if copies := copies_notes(with_copies(store, cells)):
-        return " ".join([f"The best setting found is {setting}.", *copies, REMEDY]), None
     best, baseline = (dataclasses.replace(cell, tie_tolerance=tie_tolerance) for cell in cells)
     test = compare(best, baseline)
     verdict = "is not significantly different from"
@@ -236,6 +235,7 @@ def _best(
         f"fresh seeds it {verdict} the defaults "
         f"(A12 {test.a12:.2f}, p {p_text(test.p)}){rates * (best.success_rate is not None)}."
     )
+    sentence = " ".join([sentence, *confirmation_notes(store, cells), *unspent_notes(cells)])
     fresh = measure(finding.plan["response"], cells).y.mean(axis=0)
     in_study = [number(float(finding.response.y[:, finding.best_column].mean()), 4), MISSING]
     rows = [

@@ -10,10 +10,8 @@ from swarmsweep.kernels.registry import ALGORITHMS
 from swarmsweep.render.text_table import listing, plural
 from swarmsweep.sensitivity.design import Factor
 from swarmsweep.stats.compare import SIGNIFICANCE
-from swarmsweep.stats.copies import REMEDY, copies_notes
-from swarmsweep.stats.spending import unspent_notes
 from swarmsweep.store.manifest import AlgorithmRecord, TuningPlan
-from swarmsweep.tuning.confirmation import BETTER, LEVEL, UNTESTED, WORSE, Confirmation
+from swarmsweep.tuning.confirmation import BETTER, LEVEL, WORSE, Confirmation
 from swarmsweep.tuning.held_out import family
 from swarmsweep.tuning.sampler import Setting
 
@@ -71,10 +69,6 @@ class Conclusion:
         cautions = []
         if losses := [item.tuned.problem.id for item in self.found if item.verdict == WORSE]:
             cautions.append(f"The defaults do better on {listing(losses)}.")
-        cells = [cell for item in self.found for cell in (item.usual, item.tuned)]
-        cautions += unspent_notes(cells)
-        if copies := copies_notes(cells):
-            return [*copies, REMEDY, *cautions]
         if not _gains(self.seen):
             return [*cautions, f"The tuning shows no gain, so keep the defaults. {self._remedy()}"]
         families = set(map(family, self.plan["tuned_on"]))
@@ -157,6 +151,6 @@ def _gains(found: list[Confirmation]) -> bool:
 def _tally(found: list[Confirmation], which: str) -> str:
     if len(found) == 1:
         return f"{found[0].verdict} on {found[0].tuned.problem.id}, the problem {which}"
-    verdicts = [each for each in (BETTER, LEVEL, WORSE, UNTESTED) if _count(found, each)]
+    verdicts = [verdict for verdict in (BETTER, LEVEL, WORSE) if _count(found, verdict)]
     counts = listing([f"{verdict} on {_count(found, verdict)}" for verdict in verdicts])
     return f"{counts} of the {len(found)} problems {which}"

@@ -9,7 +9,6 @@ from swarmsweep.stats.cells import Cell
 from swarmsweep.stats.compare import SIGNIFICANCE, compare, holm
 
 BETTER, WORSE, LEVEL = "better", "worse", "no different"
-UNTESTED = "not tested"  # since the runs are copies
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,7 @@ def confirm(cells: list[Cell], response: str, tie_tolerance: float) -> list[Conf
     ]
     confirmations = []
     for (usual, tuned), test, p in zip(pairs, tests, holm([t.p for t in tests]), strict=True):
-        verdict = UNTESTED if np.isnan(p) else LEVEL
+        verdict = LEVEL
         if p < SIGNIFICANCE:
             verdict = BETTER if test.first_leads else WORSE
         confirmations.append(Confirmation(usual, tuned, test.a12, p, verdict))

@@ -15,8 +15,9 @@ from swarmsweep.report.rerun import rerun_section, toml_value
 from swarmsweep.sensitivity.design import read_factor
 from swarmsweep.stats.cells import Cell, read_cells
 from swarmsweep.stats.compare import p_text
-from swarmsweep.stats.copies import with_copies
+from swarmsweep.stats.copies import confirmation_notes
 from swarmsweep.stats.provenance import add_footnotes
+from swarmsweep.stats.spending import unspent_notes
 from swarmsweep.stats.summary import incomplete_notes
 from swarmsweep.store.base import Store
 from swarmsweep.store.manifest import TuningPlan
@@ -43,7 +44,7 @@ class TuningReport(Report):
 
 
 def tuning_report(store: Store, last_round: list[Setting], tie_tolerance: float) -> TuningReport:
-    manifest, cells = store.manifest, with_copies(store, read_cells(store))
+    manifest, cells = store.manifest, read_cells(store)
     plan = manifest.options.tuning
     assert plan is not None
     if len(manifest.algorithms) < 2 or incomplete_notes(cells, manifest):
@@ -74,7 +75,8 @@ def tuning_report(store: Store, last_round: list[Setting], tie_tolerance: float)
     add_footnotes(sections, manifest)
     title = f"Tuning of {usual.label}, within {plural(plan['runs'], 'run')}"
     sections.append(rerun_section(manifest))
-    report = TuningReport(title, conclusion.answer(), conclusion.cautions(), sections)
+    cautions = [*confirmation_notes(store, cells), *unspent_notes(cells), *conclusion.cautions()]
+    report = TuningReport(title, conclusion.answer(), cautions, sections)
     report.best, report.carries_over = dict(best), conclusion.carries_over
     return report
 

@@ -126,7 +126,7 @@ def test_included_copies_are_found_in_a_study_and_in_a_table():
         assert text.startswith("exact wins") and "copies" not in text
 
 
-def test_a_tuning_or_a_sensitivity_study_confirms_nothing_on_copies():
+def test_a_tuning_or_a_sensitivity_study_says_that_its_confirmation_is_of_copies():
     @sw.optimiser(compile=False)
     def seeded(run, rng, step=0.001):
         own, x = np.random.default_rng(42), (run.lower + run.upper) / 2
@@ -135,6 +135,5 @@ def test_a_tuning_or_a_sensitivity_study_confirms_nothing_on_copies():
 
     vary, options = {"step": (0.01, 0.5)}, {"evaluations": 60, "jobs": 1}
     tuning = sw.tune(TRUSS, seeded, vary, runs=40, seeds=10, **options)
-    assert f"it is not tested on {TRUSS}" in words(tuning)
     for report in (tuning, sw.sensitivity(TRUSS, seeded, vary, points=8, seeds=2, **options)):
-        assert "copies of one run" in words(report) and "beats" not in words(report)
+        assert "copies of one run" in words(report) and "p-values mean nothing" in words(report)

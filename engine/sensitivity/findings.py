@@ -21,7 +21,9 @@ from swarmsweep.sensitivity.indices import Indices, grid_indices, sobol_indices
 from swarmsweep.sensitivity.responses import RESPONSES, measure
 from swarmsweep.stats.cells import Cell, read_cells
 from swarmsweep.stats.compare import SIGNIFICANCE, compare, p_text
+from swarmsweep.stats.copies import confirmation_notes
 from swarmsweep.stats.provenance import add_footnotes
+from swarmsweep.stats.spending import unspent_notes
 from swarmsweep.stats.summary import incomplete_notes
 from swarmsweep.store.base import Store
 
@@ -233,6 +235,7 @@ def _best(
         f"fresh seeds it {verdict} the defaults "
         f"(A12 {test.a12:.2f}, p {p_text(test.p)}){rates * (best.success_rate is not None)}."
     )
+    sentence = " ".join([sentence, *confirmation_notes(store, cells), *unspent_notes(cells)])
     fresh = measure(finding.plan["response"], cells).y.mean(axis=0)
     in_study = [number(float(finding.response.y[:, finding.best_column].mean()), 4), MISSING]
     rows = [

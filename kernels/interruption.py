@@ -85,6 +85,8 @@ def cancelled_by_ctrl_c(run: Run) -> Iterator[None]:
         except BaseException as interrupt:
             run.stop = CANCELLED
             heard.append(interrupt)
+            if run.on_interrupt:
+                run.on_interrupt()
             if frame.f_code not in _CALLBACKS:  # whose caller could not be told
                 raise
 

@@ -70,6 +70,7 @@ class ProblemFailed(Exception):
 
 class PartFailed(Exception):
     def __init__(self, part: str, seed: int, error: BaseException) -> None:
+        super().__init__(part, seed, error)
         self.part, self.seed, self.error = part, seed, error
 
 
@@ -117,6 +118,11 @@ class Launcher:
         self._seconds, self._evaluations = 0.0, 0
         return pace
 
+    @property
+    def place(self) -> int:
+        """Of the first run of the last block that was begun, among those launched together."""
+        return int(self._run.first)
+
     def cancel(self) -> None:
         self._run.stop = CANCELLED
 
@@ -131,7 +137,7 @@ class Launcher:
     ) -> Output:
         """`settings` has a row per seed, and all rows agree on what is not per lane.
 
-        A tape is left holding the first run of the last block that was begun.
+        A tape is left holding the run at `place`.
         """
         budget, trace_every, checkpoints = limits
         run, dims, population = self._run, len(task.lower), int(settings[0, 0])
@@ -203,7 +209,7 @@ class Launcher:
                 self._search, search, algorithm, seeds[first : first + run.lanes]
             )
             if tape:
-                tape.rewind(run, first)
+                tape.rewind(run)
             with cancelled_by_ctrl_c(run), in_progress(run):
                 if self._timed:
                     self.stopwatch.run(work, run.lanes, task.interpreted or algorithm.interpreted)

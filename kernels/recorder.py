@@ -199,7 +199,7 @@ def _score_lane_by_lane(run: Run, x: Row) -> None:
         for d in range(run.dims + run.draws):
             run.point[d] = x[d, k]
         if run.playing:
-            play(run)
+            play(run, x)
             if run.stop:
                 return
         elif run.point_is_nan:
@@ -212,7 +212,7 @@ def _score_lane_by_lane(run: Run, x: Row) -> None:
             for d in range(run.dims):  # the problem may have written to its copy
                 run.point[d] = x[d, k]
             return
-        if k == 0 and run.tape_length < run.tape_room:
+        if k == 0 and run.tape_room:
             keep(run, x)
         score = score_values(run.values, run.sign, run.equality_tolerance)
         measure = _measure_values(run) if run.measures else 0.0

@@ -1,5 +1,6 @@
 """The state of a block of up to LANES runs, shared between Python and compiled code."""
 
+from collections.abc import Callable
 from typing import Any
 
 from numba import types
@@ -28,6 +29,7 @@ RUNNING, CANCELLED, PROBLEM_FAILED, RULE_FAILED, OUT_OF_MEMORY, OUT_OF_TABLES = 
 
 class Run(Struct):
     rule_failure: tuple[int, BaseException] | None = None
+    on_interrupt: Callable[[], None] | None = None  # told of Ctrl-C, in the thread that runs it
     calls_python = False  # whether the problem is a Python function
 
     _fields_ = (
@@ -105,7 +107,11 @@ class Run(Struct):
         ("tape_values_length", Integer),
         ("tape_values_room", Integer),
         ("grow_tape", Integer),  # an address
+        ("tape_ends_run", Integer),
         ("playing", Integer),
+        ("follows", Integer),
+        ("played_points", Reals),
+        ("has_run_out", Integer),
         ("played", Reals),
         ("played_at", Integer),
         ("played_length", Integer),

@@ -15,6 +15,7 @@ from swarmsweep.kernels.simd.compiler import rare
 from swarmsweep.kernels.simd.memory import Row, call
 
 _FIRST_ROOM = 2**16  # numbers
+_FAR = 1e-6  # as a share of the box
 
 
 class Evaluations(NamedTuple):
@@ -26,17 +27,21 @@ class Evaluations(NamedTuple):
 class Tape:
     """It keeps the start of a run: so many evaluations at most, and about so many numbers."""
 
-    def __init__(
-        self, evaluations: int, dims: int, numbers: int, played: np.ndarray | None = None
-    ) -> None:
-        """`played` is the values of an earlier tape. The run is cancelled when they give out."""
+    def __init__(self, evaluations: int, dims: int, numbers: int, ends_run: bool = False) -> None:
+        """With `ends_run`, the run is cancelled once there is no more room."""
         self._rows = np.empty((max(1, min(evaluations, numbers // dims)), 1 + dims))
-        self._values, self._most, self._played = np.empty(_FIRST_ROOM), numbers, played
+        self._values, self._most, self._ends_run = np.empty(_FIRST_ROOM), numbers, ends_run
+        self._played: dict[str, object] = {"playing": False}
         self._grow = ctypes.CFUNCTYPE(ctypes.c_int64)(self._make_room)
-        self.place = 0  # of its run, among those that were launched together
 
-    def rewind(self, run: Run, place: int) -> None:
-        self._run, self.place = run, place
+    def play(self, values: np.ndarray, points: np.ndarray | None) -> None:
+        """The run is given these values, and is cancelled if it strays far from these points."""
+        self._played = {"playing": True, "played": values, "played_length": len(values)}
+        self._played |= {"played_at": 0, "follows": points is not None}
+        self._played["played_points"] = np.zeros(1) if points is None else points
+
+    def rewind(self, run: Run) -> None:
+        self._run = run
         run.fill(
             tape_rows=self._rows,
             tape_room=len(self._rows),
@@ -45,10 +50,10 @@ class Tape:
             tape_values_room=len(self._values),
             tape_values_length=0,
             grow_tape=ctypes.cast(self._grow, ctypes.c_void_p).value,
-            playing=self._played is not None,
+            tape_ends_run=self._ends_run,
+            has_run_out=False,
+            **self._played,
         )
-        if self._played is not None:
-            run.fill(played=self._played, played_length=len(self._played), played_at=0)
 
     def _make_room(self) -> int:
         if len(self._values) >= self._most:
@@ -56,6 +61,15 @@ class Tape:
         self._values = np.concatenate([self._values, np.empty_like(self._values)])
         self._run.fill(tape_values=self._values, tape_values_room=len(self._values))
         return 1
+
+    @property
+    def is_whole(self) -> bool:
+        return self._run.tape_length == self._run.evaluations
+
+    @property
+    def has_run_out(self) -> bool:
+        """Whether the run was cancelled for want of values to play."""
+        return bool(self._run.has_run_out)
 
     def evaluations(self) -> Evaluations:
         """Read it before the launcher makes another run."""
@@ -69,8 +83,11 @@ def keep(run: Run, x: Row) -> None:
     """Add x, whose values are in `run.values`."""
     size = CONSTRAINTS + int(run.values[INEQUALITIES] + run.values[EQUALITIES])
     start, at = run.tape_values_length, run.tape_length * (1 + run.dims)
-    if start + size > run.tape_values_room and not call(run.grow_tape):
-        run.tape_room = run.tape_length
+    is_full = run.tape_length == run.tape_room
+    if is_full or (start + size > run.tape_values_room and not call(run.grow_tape)):
+        run.tape_room = 0
+        if run.tape_ends_run:
+            run.stop = CANCELLED
         return
     run.tape_rows[at] = start
     for d in range(run.dims):
@@ -82,13 +99,17 @@ def keep(run: Run, x: Row) -> None:
 
 
 @rare
-def play(run: Run) -> None:
+def play(run: Run, x: Row) -> None:
     """Fill `run.values` with the next that there are."""
     at = run.played_at
     if at == run.played_length:
-        run.stop = CANCELLED
+        run.stop, run.has_run_out = CANCELLED, True
         return
     size = CONSTRAINTS + int(run.played[at + INEQUALITIES] + run.played[at + EQUALITIES])
     for j in range(size):
         run.values[j] = run.played[at + j]
     run.played_at += size
+    for d in range(run.dims if run.follows else 0):
+        expected = run.played_points[run.evaluations * run.dims + d]
+        if abs(x[d, 0] - expected) > _FAR * (run.upper[d] - run.lower[d]):
+            run.played_length = run.played_at

@@ -4,7 +4,6 @@ import contextlib
 import ctypes
 import dataclasses
 import functools
-import hashlib
 import json
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,9 +16,7 @@ from swarmsweep.kernels.parameters import Parameter
 from swarmsweep.kernels.run import Run
 from swarmsweep.kernels.simd.compiler import IEEE, cached_jit, rare
 from swarmsweep.kernels.simd.machine_code import cache_file, read_cached, write_cached
-from swarmsweep.kernels.solo import PythonRun
 from swarmsweep.kernels.tracing.references import names_in
-from swarmsweep.own.code.cache_key import cache_key
 from swarmsweep.own.code.digest import Digest
 from swarmsweep.own.code.jit import NotCompiled, attempt, jit_copy
 from swarmsweep.own.code.origins import Origin
@@ -27,6 +24,7 @@ from swarmsweep.own.global_draws import seed_compiled_draws, seeded_python_draws
 from swarmsweep.own.natural.orderings import finding_orderings
 from swarmsweep.own.natural.pipelines import PIPELINES
 from swarmsweep.own.parts import UsersPart, about, name_of, parameters_of
+from swarmsweep.own.python_run import UsersRun
 
 _POPULATION = Parameter("population", 50, "evaluations in a generation", least=1, most=100_000)
 
@@ -87,8 +85,7 @@ class UserOptimiser(UsersPart, Optimiser):
 
     def _compile(self) -> Any:
         """What is learnt by compiling is cached beside the code, so that it is not done again."""
-        kinds = [(p.name, type(p.default).__name__) for p in self.parameters]
-        key = cache_key(jit_copy(self.function), kinds)
+        key = self._key
         note = cache_file(key) if key else None
         known, failures = json.loads(read_cached(note) or "{}"), []
         for way in [known["way"]] if known else PIPELINES:
@@ -115,18 +112,15 @@ class UserOptimiser(UsersPart, Optimiser):
             return cached_jit(entry, SOLO_SIGNATURE)
         return numba.njit(SOLO_SIGNATURE, nogil=True, **IEEE)(entry)
 
-    def _layout(self) -> str:
-        """Where its lines are. Code that has only moved is not compiled again."""
-        codes = (function.__code__ for function in self.functions)
-        lines = [(code.co_filename, code.co_firstlineno, code.co_linetable) for code in codes]
-        return hashlib.sha256(repr(lines).encode()).hexdigest()
-
     def compiled(self) -> Callable[[Run, int], None]:
         if self.interpreted:
-            search = self._search(self.function)
-            run_one = one_at_a_time(
-                lambda run, rng: search(PythonRun(run), rng, run.arrays["settings"][:, 0].tolist())
-            )
+            search = self._search(self._python)
+
+            def in_python(run: Run, rng: Any) -> None:
+                settings = run.arrays["settings"][:, 0].tolist()
+                UsersRun(run).serve(lambda own: search(own, rng, settings))
+
+            run_one = one_at_a_time(in_python)
         else:
             run_one = one_at_a_time(lambda run, rng: self._native(ctypes.addressof(run), rng))
 

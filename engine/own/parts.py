@@ -2,29 +2,35 @@
 
 import dataclasses
 import functools
+import hashlib
 import inspect
 import math
+import time
 import warnings
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numba.extending import is_jitted
 
 from swarmsweep.errors import InputError, check_label, is_number
+from swarmsweep.kernels.algorithm import Algorithm
 from swarmsweep.kernels.parameters import Parameter
 from swarmsweep.kernels.registry import RESERVED_NAMES
 from swarmsweep.kernels.scored import COMPARED_BY_COST
 from swarmsweep.kernels.texts import TEXTS, text_at
+from swarmsweep.own.code.cache_key import cache_key
 from swarmsweep.own.code.digest import Digest
-from swarmsweep.own.code.jit import NotCompiled, attempt
+from swarmsweep.own.code.jit import NotCompiled, attempt, jit_copy, plain_copy
 from swarmsweep.own.code.origins import Origin
 from swarmsweep.own.code.shipping import PackedFunction, pack, unpack_once
 from swarmsweep.own.code.tracking import Tracker
+from swarmsweep.own.code.verdicts import Verdict
 from swarmsweep.own.natural.obstacles import obstacles_in
 
 _COLUMNS = {"problem", "algorithm", "config", "seed", "f", "x", "violation", "violated", "feasible"}
 _COLUMNS |= {"evaluations", "evaluations_to_success", "failure", "checkpoints"}
+_LEAST_COMPILE_SECONDS = 2.0  # the code may have been cached by a process that did not time it
 _READERS = {float: "float({})", int: "int({})", bool: "bool({})", str: "text_at(int({}))"}
 
 
@@ -82,6 +88,7 @@ class UsersPart:
     compile: bool
     _declared: Origin | None
     digest: Digest | None = None
+    is_miscompiled: bool = False  # whether its compiled code was found to differ from its Python
     is_stale = False  # the digest sees all that Numba can compile
 
     def __post_init__(self) -> None:
@@ -125,8 +132,16 @@ class UsersPart:
 
     @functools.cached_property
     def _native(self) -> Any:
+        if not self.compile:
+            return None
+        if self._declared is None:  # a worker's, or a variant
+            return self._compiled_quietly()
         try:
-            return attempt(self._compile) if self.compile else None
+            if fault := attempt(lambda: self.verdict.fault):
+                self.fall_back(fault)
+                return None
+            start = time.perf_counter()
+            compiled = attempt(self._compile)
         except NotCompiled as error:
             obstacles = "".join(f"\n  {line}" for line in obstacles_in(self.functions))
             warnings.warn(
@@ -136,6 +151,56 @@ class UsersPart:
                 stacklevel=1,
             )
             return None
+        if not self.verdict.compile_seconds:
+            self.verdict.compile_seconds = max(time.perf_counter() - start, _LEAST_COMPILE_SECONDS)
+            self.verdict.save()
+        return compiled
+
+    def _compiled_quietly(self) -> Any:
+        try:
+            return attempt(self._compile)
+        except NotCompiled:
+            return None
+
+    @functools.cached_property
+    def _key(self) -> str | None:
+        kinds = [(p.name, type(p.default).__name__) for p in vars(self)["parameters"]]
+        return cache_key(jit_copy(self.function), kinds)
+
+    def _layout(self) -> str:
+        """Where its lines are. Code that has only moved is not compiled again."""
+        codes = (function.__code__ for function in self.functions)
+        lines = [(code.co_filename, code.co_firstlineno, code.co_linetable) for code in codes]
+        return hashlib.sha256(repr(lines).encode()).hexdigest()
+
+    @functools.cached_property
+    def verdict(self) -> Verdict:
+        return Verdict(self._key, self._layout())
+
+    def fall_back(self, fault: str) -> None:
+        """From now on it runs as Python, in later processes too."""
+        vars(self).update(_native=None, is_miscompiled=True)
+        vars(self).pop("_packed", None)
+        self.verdict.fault = fault
+        self.verdict.save()
+        warnings.warn(
+            f"{vars(self)['name']} runs as Python, because {fault} The results are Python's, and "
+            "come more slowly. compile=False silences this.",
+            stacklevel=1,
+        )
+
+    @functools.cached_property
+    def _python(self) -> Any:
+        """The fault of a miscompiled part may be in a helper that has @njit."""
+        return plain_copy(self.function) if self.is_miscompiled else self.function
+
+    def variant(self, function: Any, compile: bool) -> Self:
+        """The same part with other code, for a check. It gives no warnings."""
+        return dataclasses.replace(self, function=function, compile=compile, _declared=None)
+
+    @functools.cached_property
+    def in_python(self) -> Self:
+        return self.variant(plain_copy(self.function), compile=False)
 
     @property
     def functions(self) -> list[Any]:
@@ -185,6 +250,15 @@ class UsersPart:
             "compile": not self.interpreted,
         }
         return unpack_once, (_rebuild, self._packed, type(self), tuple(facts.items()))
+
+
+def users_parts(algorithm: Algorithm) -> dict[str, UsersPart]:
+    parts: dict[str, object] = {"rule": algorithm.rule, "optimiser": algorithm.optimiser}
+    return {kind: part for kind, part in parts.items() if isinstance(part, UsersPart)}
+
+
+def compiled_parts(algorithm: Algorithm) -> list[UsersPart]:
+    return [part for part in users_parts(algorithm).values() if not part.interpreted]
 
 
 def _rebuild(function: Any, kind: Any, facts: Any) -> Any:

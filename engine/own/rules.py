@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, overload
 
+import numba
 import numpy as np
 from numba import types
 
@@ -16,9 +17,9 @@ from swarmsweep.kernels.rules.duel import ANY_USERS, LUCK, SECOND, VERDICT
 from swarmsweep.kernels.rules.rule import Comparison, Rule
 from swarmsweep.kernels.run import RUN, Run
 from swarmsweep.kernels.scored import warn_when_ordered
-from swarmsweep.kernels.simd.compiler import kernel, native, specialise
+from swarmsweep.kernels.simd.compiler import IEEE, kernel, native, specialise
 from swarmsweep.kernels.simd.lanes import LANES
-from swarmsweep.own.code.jit import NotCompiled, jit_copy, plain_copy
+from swarmsweep.own.code.jit import NotCompiled, jit_copy
 from swarmsweep.own.code.origins import Origin
 from swarmsweep.own.natural.orderings import finding_orderings
 from swarmsweep.own.natural.pipelines import AsWritten
@@ -91,7 +92,29 @@ def _judge(run: Run) -> int:
     return 0
 
 
-_JUDGE = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p)
+JUDGE = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p)
+
+
+class RaisesOnlyCompiled(RuntimeError):
+    pass
+
+
+class Duel(NamedTuple):
+    a: Contender
+    b: Contender
+    context: Context
+    settings: np.ndarray  # of all lanes
+    lane: int
+
+
+def duel_in(run: Run, lane: int) -> Duel | None:
+    """None if a cost is NaN, which no rule is asked about."""
+    column = run.arrays["duel"][:, lane]
+    a, b = (Contender(f, cv, nv, nv == 0) for f, cv, nv in column[:LUCK].reshape(2, -1))
+    if math.isnan(a.f) or math.isnan(b.f):
+        return None
+    context = Context(run.duel_progress, run.generation, column[LUCK])
+    return Duel(a, b, context, run.arrays["rule_settings"], lane)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,7 +122,7 @@ class UserRule(UsersPart, Rule):
     beats: Comparison = dataclasses.field(default_factory=lambda: ANY_USERS.beats, init=False)
 
     def _decider(self, inner: Any) -> Any:
-        """A function of one tuple: (a, b, context, the settings of all lanes, the lane)."""
+        """A function of one tuple, with the fields of a Duel."""
         passed = [f"given[{place}]" for place in range(required(self.function))]
         return self._calling(inner, "given", passed, "given[3][{}, given[4]]")
 
@@ -113,35 +136,39 @@ class UserRule(UsersPart, Rule):
         self._warn_of_orderings(places)
         return compiled
 
-    def _in_python(self, decide: Any, run: Run) -> tuple[int, BaseException] | None:
+    @functools.cached_property
+    def decider(self) -> Callable[[Duel], object]:
+        return self._decider(self._python)
+
+    @functools.cached_property
+    def compiled_decider(self) -> Callable[[Duel], bool]:
+        """Python can call this one."""
+        decide = numba.njit(**IEEE)(self._decider(jit_copy(self.function, pipeline=AsWritten)))
+        return lambda duel: decide(tuple(duel))
+
+    def _judge_in_python(self, run: Run) -> tuple[int, BaseException] | None:
         """Judge the lanes that are in use. Returns the first that fails, with its error."""
-        duel, settings = run.arrays["duel"], run.arrays["rule_settings"]
-        for k, lane in enumerate(duel.T[: run.lanes]):
-            a, b = (Contender(f, cv, nv, nv == 0) for f, cv, nv in lane[:LUCK].reshape(2, -1))
-            if math.isnan(a.f) or math.isnan(b.f):
+        for k in range(run.lanes):
+            if not (duel := duel_in(run, k)):
                 continue
             try:
-                wins = decide(
-                    (a, b, Context(run.duel_progress, run.generation, lane[LUCK]), settings, k)
-                )
+                wins = self.decider(duel)
                 if not isinstance(wins, bool | np.bool_):
                     raise TypeError(f"a rule must return True or False, not {wins!r}")
             except BaseException as error:
                 return k, error
-            lane[VERDICT] = wins
+            run.arrays["duel"][VERDICT, k] = wins
         return None
 
     @functools.cached_property
     def _callback(self) -> Any:
-        decide = self._decider(self.function)
-
         def judge(address: int) -> int:
             run = Run.at(address)
-            run.rule_failure = self._in_python(decide, run)
+            run.rule_failure = self._judge_in_python(run)
             run.duel_done = run.rule_failure is None
             return 0
 
-        return _JUDGE(judge)
+        return JUDGE(judge)
 
     def judge(self) -> int:
         if self.interpreted:
@@ -151,5 +178,5 @@ class UserRule(UsersPart, Rule):
     def failure(self, run: Run) -> tuple[int, BaseException]:
         if self.interpreted:
             return run.rule_failure or (0, KeyboardInterrupt())
-        found = self._in_python(self._decider(plain_copy(self.function)), run)
-        return found or (0, RuntimeError("it raises when compiled, but not as Python"))
+        found = self.in_python._judge_in_python(run)  # noqa: SLF001
+        return found or (0, RaisesOnlyCompiled("in a duel"))

@@ -48,6 +48,10 @@ class Store(abc.ABC):
     def discard(self, name: str, keep_aside: bool) -> None:
         """Take a part out of the study, so that its runs are missing again."""
 
+    def describe(self, manifest: Manifest) -> None:
+        """Give it another manifest, of the same study."""
+        self.manifest = manifest
+
     def runs(self) -> pa.Table:
         """Every run, in the study's order: by problem, algorithm, config and seed."""
         schema = runs_schema(self.manifest)

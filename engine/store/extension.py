@@ -87,6 +87,11 @@ def _replacing(labels: list[str]) -> str:
     )
 
 
+def starting_again(manifest: Manifest, label: str) -> str:
+    """What to do about stored runs that cannot stand."""
+    return _replacing([label]) if _is_sweep(manifest) else "Use a new folder."
+
+
 def _refuse_other_revision(
     old: AlgorithmRecord, new: AlgorithmRecord, where: str, is_sweep: bool
 ) -> None:

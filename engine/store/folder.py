@@ -62,6 +62,13 @@ class FolderStore(Store):
             raise cannot_write(self.path, error) from None
         self.names.append(name)
 
+    def describe(self, manifest: Manifest) -> None:
+        try:
+            write_whole(self.path / MANIFEST, manifest.to_json())
+        except OSError as error:
+            raise cannot_write(self.path, error) from None
+        self.manifest = manifest
+
     def sources(self, kind: str) -> list[Any]:
         if kind == "traces" and not self.manifest.trace:
             return []

@@ -15,6 +15,7 @@ from swarmsweep.errors import InputError
 # are what format 1 means by leaving them out. `ran_as` and `counts_failures` need no new format: a
 # release that does not know them drops them when it adds runs, and their defaults are then true.
 FORMAT = 2
+COMPILED, PYTHON = "compiled", "python"
 Value = bool | int | float | str
 
 
@@ -45,9 +46,9 @@ class AlgorithmRecord:
     failure: str | None  # what a run's failure means
     revision: int = 1  # of its built-in parts; it rises when their results change
     code_format1: dict[str, str] | None = None
-    # How a user's parts ran: "python", or "compiled" and held to their Python. None if a release
-    # that did not hold them made the runs, and for a built-in.
-    ran_as: str | None = None
+    # How a user's "rule" and "optimiser" ran: as "python", or in some runs "compiled" and held to
+    # their Python. None if a release that did not hold them made the runs, and for a built-in.
+    ran_as: dict[str, str] | None = None
 
 
 class SensitivityPlan(TypedDict):

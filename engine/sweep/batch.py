@@ -7,6 +7,7 @@ import itertools
 import json
 import time
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -24,9 +25,12 @@ from swarmsweep.kernels.launch import (
     trace_length,
 )
 from swarmsweep.kernels.simd.lanes import LANES
+from swarmsweep.kernels.tape import Evaluations, Tape
 from swarmsweep.own.code.files import describe_error
 from swarmsweep.own.frozen import FrozenDefinition
+from swarmsweep.own.parts import compiled_parts
 from swarmsweep.own.routes.agreement import Reported
+from swarmsweep.own.rules import RaisesOnlyCompiled
 from swarmsweep.problems.definition import Definition
 from swarmsweep.problems.variables import encode_grid
 from swarmsweep.store.base import StoredPart, conform
@@ -37,12 +41,42 @@ from swarmsweep.sweep.protocol import checkpoint, checkpoints_of
 from swarmsweep.sweep.study import Method
 
 _MOST_RUNS_AT_ONCE = 2**14
+_MOST_TAPED = 2**21  # numbers
 
 
-def run_batch(batch: Batch, launcher: Launcher | None = None) -> StoredPart:
+class TapedRun(NamedTuple):
+    """A run of a user's compiled part, for the parent process to hold to its Python."""
+
+    problem: str
+    label: str
+    settings: np.ndarray
+    seed: int
+    budget: int
+    evaluations: Evaluations | None  # None on a compiled problem, where it can be made again
+    is_whole: bool
+    failure: PartFailed | None = None
+
+
+@dataclasses.dataclass(frozen=True)
+class FinishedPart(StoredPart):
+    taped: list[TapedRun]
+
+
+class CompiledCodeRaised(RunError):
+    """Compiled code has no line to give, and may raise where Python would not."""
+
+    def __init__(self, message: str, run: TapedRun) -> None:
+        super().__init__(message)
+        self.run = run
+
+    def __reduce__(self) -> tuple[type, tuple[str, TapedRun]]:
+        return type(self), (str(self), self.run)
+
+
+def run_batch(batch: Batch, launcher: Launcher | None = None) -> FinishedPart:
     launcher = launcher or Launcher()
     runs, traces = Encoder(traces=False), Encoder(traces=True)
-    timed, paces, witnesses = [], [], {}
+    timed, paces, witnesses, taped = [], [], {}, {}
     for segment in batch.segments:
         settings = encode_settings(segment.method, segment.problem)
         task = make_task(segment.problem, segment.target)
@@ -54,15 +88,10 @@ def run_batch(batch: Batch, launcher: Launcher | None = None) -> StoredPart:
             chosen = settings[segment.configs[chunk]]
             population = int(chosen[0, 0])
             budget = batch.budget.of(population, segment.problem)
-            algorithm, seeds = segment.method.algorithm, segment.seeds[chunk]
-            with explaining_failures(segment):
-                output = launcher.launch(
-                    task,
-                    algorithm,
-                    chosen,
-                    seeds,
-                    RunLimits(budget, batch.trace, checkpoints_of(batch.protocol, segment.problem)),
-                )
+            limits = RunLimits(budget, batch.trace, checkpoints_of(batch.protocol, segment.problem))
+            output, last = _launch(launcher, task, segment, chosen, segment.seeds[chunk], limits)
+            if last:
+                taped[last.problem, last.label] = last
             if batch.trace:
                 traces.add(_trace_table(segment, chunk, output, population, batch.trace))
             outputs.append(dataclasses.replace(output, trace={}))
@@ -79,11 +108,44 @@ def run_batch(batch: Batch, launcher: Launcher | None = None) -> StoredPart:
     record = json.dumps(
         {"cpu": cpu_model(), "calibration": calibration.VERSION, "cases": timed, "paces": paces}
     )
-    return StoredPart(
+    return FinishedPart(
         batch.name,
         runs.finish(batch.name, {TIMINGS_KEY: record, WITNESSES_KEY: json.dumps(witnesses)}),
         traces.finish(batch.name) if batch.trace else None,
+        list(taped.values()),
     )
+
+
+def _launch(
+    launcher: Launcher,
+    task: Task,
+    segment: Segment,
+    settings: np.ndarray,
+    seeds: np.ndarray,
+    limits: RunLimits,
+) -> tuple[Output, TapedRun | None]:
+    """On a Python problem a tape is always kept, so that an error needs no second run."""
+    algorithm, problem = segment.method.algorithm, segment.problem
+    is_taped = problem.interpreted and compiled_parts(algorithm)
+    tape = Tape(limits.budget, len(task.lower), _MOST_TAPED) if is_taped else None
+
+    def taped_run(place: int, failure: PartFailed | None) -> TapedRun:
+        case = problem.id, segment.method.label, settings[place], int(seeds[place]), limits.budget
+        if tape is None:
+            return TapedRun(*case, None, False, failure)
+        return TapedRun(*case, tape.evaluations(), tape.is_whole, failure)
+
+    with explaining_failures(segment):
+        try:
+            output = launcher.launch(task, algorithm, settings, seeds, limits, tape)
+        except PartFailed as failed:
+            is_optimisers = failed.part.startswith("Optimiser")
+            is_compiled = is_optimisers and algorithm.optimiser in compiled_parts(algorithm)
+            if not (is_compiled or isinstance(failed.error, RaisesOnlyCompiled)):
+                raise
+            message = str(explain_part_failure(failed, problem))
+            raise CompiledCodeRaised(message, taped_run(launcher.place, failed)) from None
+    return output, taped_run(launcher.place, None) if tape and segment.is_taped else None
 
 
 @contextlib.contextmanager
@@ -97,10 +159,14 @@ def explaining_failures(segment: Segment) -> Iterator[None]:
     except PartFailed as failed:
         if isinstance(failed.error, KeyboardInterrupt):
             raise failed.error from None
-        where = f"on {segment.problem.id} with seed {failed.seed}"
-        raise RunError(
-            f"{failed.part} failed {where}: {describe_error(failed.error)}"
-        ) from failed.error
+        raise explain_part_failure(failed, segment.problem) from failed.error
+
+
+def explain_part_failure(failed: PartFailed, problem: Definition) -> RunError:
+    where = f"on {problem.id} with seed {failed.seed}"
+    error = RunError(f"{failed.part} failed {where}: {describe_error(failed.error)}")
+    error.__cause__ = failed.error
+    return error
 
 
 def _reported(segment: Segment, outputs: list[Output]) -> Reported:

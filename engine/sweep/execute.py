@@ -11,17 +11,27 @@ from swarmsweep.errors import InputError, match_name, whole_number
 from swarmsweep.own.routes.route import WrongRoute
 from swarmsweep.store.base import MemoryStore, Store
 from swarmsweep.store.extension import extend
+from swarmsweep.store.folder import FolderStore
 from swarmsweep.store.manifest import Manifest
 from swarmsweep.store.writer import writing
 from swarmsweep.sweep import limits
+from swarmsweep.sweep.batch import CompiledCodeRaised
 from swarmsweep.sweep.cluster import check_client
 from swarmsweep.sweep.dispatch import check_workers, finished_parts
+from swarmsweep.sweep.holding import (
+    Miscompiled,
+    examine_failure,
+    hold_ahead,
+    hold_on_tape,
+    wanted_tapes,
+)
 from swarmsweep.sweep.local import calling, interruptibly
 from swarmsweep.sweep.plan import Plan
 from swarmsweep.sweep.progress import compiling, progress_bar
 from swarmsweep.sweep.recheck import recheck
-from swarmsweep.sweep.redo import start_again
+from swarmsweep.sweep.redo import start_again, take_back
 from swarmsweep.sweep.study import Study
+from swarmsweep.sweep.vouching import vouch, ways_of, with_ways
 
 
 def execute(
@@ -46,7 +56,15 @@ def execute(
         check_client(client)
     manifest = compiled_manifest(study)
     check_workers(study, jobs, client)
+    hold_ahead(study)
+    manifest = with_ways(manifest, {method.label: ways_of(method) for method in study.methods})
     miscompiled: list[WrongRoute] = []
+
+    def check_stored(stored: FolderStore) -> None:
+        miscompiled.extend(recheck(study, stored))
+        with calling(study):
+            vouch(study, stored, replaced)
+
     opened: contextlib.AbstractContextManager[Store]
     if out is None and earlier is not None:
         earlier.manifest = extend(earlier.manifest, manifest, "Memory")
@@ -54,9 +72,7 @@ def execute(
     elif out is None:
         opened = contextlib.nullcontext(MemoryStore(manifest))
     else:
-        opened = writing(
-            out, manifest, lambda stored: miscompiled.extend(recheck(study, stored)), replaced
-        )
+        opened = writing(out, manifest, check_stored, replaced)
     with calling(study), opened as store:
         found_there = set(store.part_names()) if out else set()
         for found in miscompiled:
@@ -67,6 +83,8 @@ def execute(
                 return store
             except WrongRoute as wrong:
                 start_again(study, store, wrong, found_there)
+            except Miscompiled as wrong:
+                take_back(study, store, wrong.part, found_there)
 
 
 def labels_to_replace(study: Study, out: Path | None, given: Any) -> list[str]:
@@ -98,11 +116,20 @@ def _run_missing(
         for method in study.methods:
             with compiling(method.label):
                 interruptibly(method.algorithm.prepare)
+    plan.taped = wanted_tapes(study)
     parts = finished_parts(plan, jobs, client, seconds_to_come)
-    with progress_bar(plan.sizes.values()) as advance, contextlib.closing(parts):
-        for number, part in parts:
-            store.add(part)
-            advance(plan.sizes[number])
+    try:
+        with progress_bar(plan.sizes.values()) as advance, contextlib.closing(parts):
+            for number, part in parts:
+                for run in part.taped:
+                    if (run.problem, run.label) in plan.taped:
+                        hold_on_tape(study, run)
+                        plan.taped.remove((run.problem, run.label))
+                store.add(part)
+                advance(plan.sizes[number])
+    except CompiledCodeRaised as raised:
+        error = examine_failure(study, raised.run)
+        raise error from error.__cause__
 
 
 def check_jobs(jobs: Any) -> int | None:

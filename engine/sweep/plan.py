@@ -36,6 +36,7 @@ class Segment:
     method: Method
     configs: np.ndarray
     seeds: np.ndarray
+    is_taped: bool = False  # whether the tape of one of its runs is wanted back
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,7 @@ class Plan:
     def __init__(self, study: Study, store: Store) -> None:
         self.study, self._manifest = study, store.manifest
         self._schema = runs_schema(store.manifest)
+        self.taped: set[tuple[str, str]] = set()  # the problems and labels whose tapes are wanted
         self._names = {method.label: list(method.configs) for method in study.methods}
         self._order = {method.label: _by_shape(method) for method in study.methods}
         self._budgets = {
@@ -100,7 +102,8 @@ class Plan:
                     run_range.method, configs={n: run_range.method.configs[n] for n in names}
                 )
                 target = self._manifest.problem(run_range.problem.id).target
-                segments.append(Segment(run_range.problem, target, method, configs, seeds))
+                taped = (run_range.problem.id, method.label) in self.taped
+                segments.append(Segment(run_range.problem, target, method, configs, seeds, taped))
         first = segments[0]
         cell = first.problem.id, first.method.label, list(first.method.configs)[first.configs[0]]
         name = self._manifest.part_name(cell, int(first.seeds[0]))

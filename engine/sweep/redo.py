@@ -7,10 +7,12 @@ import numpy as np
 import pyarrow.compute as pc
 
 from swarmsweep.own.frozen import FrozenDefinition
+from swarmsweep.own.parts import UsersPart, users_parts
 from swarmsweep.own.routes.agreement import Reported
 from swarmsweep.own.routes.route import WrongRoute
 from swarmsweep.store.base import Store, open_file
 from swarmsweep.sweep.study import Study
+from swarmsweep.sweep.vouching import refuse_miscompiled, ways_of, with_ways
 
 
 def start_again(study: Study, store: Store, wrong: WrongRoute, earlier: set[str]) -> None:
@@ -35,6 +37,23 @@ def start_again(study: Study, store: Store, wrong: WrongRoute, earlier: set[str]
         message += f" Files with {set_aside:,} earlier runs have been moved to the folder damaged."
     warnings.warn(message, stacklevel=1)
     problem.fall_back(wrong)
+
+
+def take_back(study: Study, store: Store, part: UsersPart, earlier: set[str]) -> None:
+    """Discard the runs that a miscompiled part has made. Any in the `earlier` parts are refused."""
+    users = {m.label: m for m in study.methods if part in users_parts(m.algorithm).values()}
+    kept = set()
+    for name, source in zip(store.part_names(), store.sources("runs"), strict=True):
+        with open_file(source) as file:
+            labels = users.keys() & set(file.read(["algorithm"])["algorithm"].unique().to_pylist())
+        if name in earlier:
+            kept |= labels
+        elif labels:
+            store.discard(name, keep_aside=False)
+    fresh = {label: ways_of(method) for label, method in users.items() if label not in kept}
+    store.describe(with_ways(store.manifest, fresh))
+    if kept:
+        raise refuse_miscompiled(getattr(store, "path", "The study"), store.manifest, min(kept))
 
 
 def _has_wrong_run(problem: FrozenDefinition, runs: Any) -> bool:

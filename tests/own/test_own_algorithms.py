@@ -81,11 +81,9 @@ def test_an_optimiser_can_neither_overspend_nor_leave_the_box(compile):
             run.evaluate(np.array([rng.normal(0.5, 2)]))
             run.evaluate(np.array([np.nan]))
 
-    assert sw.sweep(watched, greedy, 2, evaluations=101).runs["evaluations"].to_pylist() == [
-        101,
-        101,
-    ]
-    assert (len(seen), min(seen), max(seen)) == (202, 0, 1)
+    runs = sw.sweep(watched, greedy, 2, evaluations=101).runs.to_pydict()
+    assert (runs["evaluations"], runs["failed_evaluations"]) == ([101, 101], [50, 50])
+    assert (len(seen), min(seen), max(seen)) == (102, 0, 1)
 
 
 def test_catching_exceptions_does_not_buy_evaluations():

@@ -31,6 +31,7 @@ from swarmsweep.kernels.tracing.references import (
 )
 
 Result = TypeVar("Result")
+Edit = Callable[[types.CodeType], types.CodeType]
 _DICT = "ConstantDict"
 
 
@@ -60,9 +61,14 @@ def jit_copy(function: Any, inline: bool = True, tag: str = "", pipeline: Any = 
     return copy
 
 
-def plain_copy(function: Any) -> Any:
-    """The same code with no `@njit` left in it, to check the compiled copy against."""
-    return _Copier(function, compiled=False).convert(function, frozenset())
+def plain_copy(function: Any, edit: Edit | None = None, names: dict[str, Any] | None = None) -> Any:
+    """The same code with no `@njit` left in it, to check the compiled copy against.
+
+    `edit` changes the code of each function in it, which may then read these further `names`.
+    """
+    copier = _Copier(function, compiled=False)
+    copier.edit, copier.names = edit or copier.edit, names or {}
+    return copier.convert(function, frozenset())
 
 
 def attempt(compile: Callable[[], Result]) -> Result:
@@ -103,6 +109,8 @@ class _Copier:
         self._options, self._tag = options or {}, tag
         self._home, self._compiled = getattr(function, "__module__", None), compiled
         self._copies: dict[int, Any] = {}
+        self.edit: Edit = lambda code: code
+        self.names: dict[str, Any] = {}
 
     def convert(self, value: Any, attributes: frozenset[str]) -> Any:
         """`attributes` are those that the code which uses `value` may read from it."""
@@ -148,9 +156,9 @@ class _Copier:
             cells = {name: types.CellType() for name in code.co_freevars}
             # To load cached code, Numba imports its module. The user's may not be importable.
             module = __name__ if self._compiled else function.__module__
-            space = {"__name__": module, "__builtins__": function.__builtins__}
+            space = {"__name__": module, "__builtins__": function.__builtins__, **self.names}
             copy = types.FunctionType(
-                code, space, None, function.__defaults__, tuple(cells.values())
+                self.edit(code), space, None, function.__defaults__, tuple(cells.values())
             )
             copy.__kwdefaults__, copy.__dict__ = (
                 function.__kwdefaults__,

@@ -20,7 +20,7 @@ class Typed:
         self._state.return_type = self._declared
         self._infer(self._state)
 
-    def __getitem__(self, variable: ir.Var) -> types.Type | None:
+    def __getitem__(self, variable: ir.Var) -> types.Type:
         """None for a variable that has been added since the types were worked out."""
         return self._state.typemap.get(variable.name)
 

@@ -35,7 +35,8 @@ def _surely_assigned(blocks: dict[int, ir.Block]) -> dict[int, set[str]]:
     """At the start of each block, by whatever path it is reached."""
     graph = compute_cfg_from_blocks(blocks)
     targets = {label: _targets(block) for label, block in blocks.items()}
-    known = dict.fromkeys(blocks, set().union(*targets.values())) | {graph.entry_point(): set()}
+    known = dict.fromkeys(blocks, set[str]().union(*targets.values()))
+    known[graph.entry_point()] = set()
     while True:
         before = dict(known)
         for label in graph.topo_order()[1:]:

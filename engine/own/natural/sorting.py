@@ -67,9 +67,10 @@ def lexsort(keys: Any) -> np.ndarray:
 
 def _numpys_order(values: int, are_whole: int, count: int, order: int) -> int:
     """Of so many numbers at one address. It is written at the other."""
-    given = (ctypes.c_int64 * count).from_address(values)
+    given = memoryview((ctypes.c_int64 * count).from_address(values))
+    places = memoryview((ctypes.c_int64 * count).from_address(order))
     found = np.frombuffer(given, np.int64 if are_whole else np.float64).argsort()
-    np.frombuffer((ctypes.c_int64 * count).from_address(order), np.int64)[:] = found
+    np.frombuffer(places, np.int64)[:] = found
     return 0
 
 

@@ -110,9 +110,8 @@ def run(
 
 
 def _dry_run(arguments: dict[str, Any], client: Any) -> str:
-    import joblib
-
     from swarmsweep.errors import as_path
+    from swarmsweep.sweep.dispatch import default_jobs
     from swarmsweep.sweep.estimate import estimate
     from swarmsweep.sweep.execute import check_jobs
     from swarmsweep.sweep.study import build_study
@@ -121,8 +120,9 @@ def _dry_run(arguments: dict[str, Any], client: Any) -> str:
     if client is not None:
         jobs = max(1, sum(client.nthreads().values()))
     replace = arguments.pop("replace")
-    cost = estimate(build_study(**arguments), None if out is None else as_path(out), replace)
-    return _estimate_text(cost, max(1, min(jobs or joblib.cpu_count(), cost.batches)))
+    study = build_study(**arguments)
+    cost = estimate(study, None if out is None else as_path(out), replace)
+    return _estimate_text(cost, max(1, min(jobs or default_jobs(study), cost.batches)))
 
 
 def _estimate_text(cost: "Estimate", workers: int) -> str:

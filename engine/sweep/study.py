@@ -4,7 +4,7 @@ import itertools
 import math
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ from swarmsweep.store.manifest import AlgorithmRecord, Manifest, Options, Proble
 from swarmsweep.sweep import limits
 from swarmsweep.sweep import protocol as protocols
 from swarmsweep.sweep.budget import Budget, read_budget
-from swarmsweep.sweep.fingerprints import checked_algorithm, checked_problems
+from swarmsweep.sweep.fingerprints import checked_algorithm, checked_problems, warn_of_twins
 from swarmsweep.sweep.machine import environment
 from swarmsweep.sweep.seeds import read_seeds
 
@@ -54,6 +54,7 @@ class Study:
     budget: Budget
     trace: int
     options: Options
+    warned: set[str] = field(default_factory=set)  # shared with the studies that are made from it
 
     def shapes(self) -> Iterator[tuple[Definition, int, int]]:
         """Each cell's problem, population and budget."""
@@ -144,6 +145,7 @@ def build_study(
     """Check everything that a user can say about a sweep."""
     chosen = read_problems(problems)
     methods = _methods(_listed("algorithm", algorithms), _mapping("params", params))
+    warn_of_twins(chosen, [method.algorithm for method in methods])
     rtol, atol = _tolerance("rtol", rtol), _tolerance("atol", atol)
     if protocol is not None:
         fixed = {"generations": generations, "evaluations": evaluations, "rtol": rtol, "atol": atol}

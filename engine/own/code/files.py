@@ -11,6 +11,7 @@ from typing import Any
 
 from swarmsweep.errors import InputError, match_name
 from swarmsweep.kernels.tracing.references import is_users_file, is_users_module
+from swarmsweep.own.code.endings import watching
 
 FILE_MODULES = "_file_"  # how the name of a loaded file's module starts
 _imported_by_files: set[str] = set()
@@ -89,7 +90,8 @@ def _run_file(path: Path) -> types.ModuleType:
     # Bytecode files miss an edit that keeps the size and falls within the same second.
     previous, sys.dont_write_bytecode = sys.dont_write_bytecode, True
     try:
-        exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+        with watching(lambda stack: f"Cannot load {path}"):
+            exec(compile(source, path, "exec", dont_inherit=True), vars(module))
     except InputError as error:
         raise InputError(f"In {path}: {error}") from None
     except (Exception, SystemExit) as error:

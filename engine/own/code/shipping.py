@@ -5,6 +5,7 @@ and a worker on another machine would not find it.
 """
 
 import contextlib
+import ctypes
 import functools
 import importlib
 import io
@@ -62,6 +63,8 @@ class _Pickler(cloudpickle.Pickler):
             return _jit_again, (value.py_func, value.targetoptions)
         if isinstance(value, functools._lru_cache_wrapper) and is_users_module(value.__module__):
             return _cache_again, (value.__wrapped__, value.cache_parameters())  # not by its name
+        if isinstance(value, ctypes.CDLL):  # it would be pickled, and then fail to load
+            raise TypeError("a library that ctypes has loaded belongs to this process")
         if isinstance(value, types.CodeType):  # cloudpickle drops the file name, which errors need
             return marshal.loads, (marshal.dumps(value),)
         return super().reducer_override(value)

@@ -18,7 +18,7 @@ class Tracker(Generic[Frozen]):
         self._pins: Pins = {}
         self._format1_pins: dict[Any, Any] = {}
         self._latest: tuple[str, str, Any] = "", "", None
-        Digest(function, self._pins)
+        self.first_digest = Digest(function, self._pins).value
         Format1Digest(function, self._format1_pins)
 
     def current(self, freeze: Callable[[Digest], Frozen]) -> Frozen:

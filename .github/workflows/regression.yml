@@ -15,14 +15,13 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 15
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
           path: new
-      - uses: actions/checkout@v4
-        with:
-          ref: ${{ github.event.pull_request.base.sha }}
-          path: old
-      - uses: actions/setup-python@v5
+          fetch-depth: 2
+      # HEAD is the pull request merged into its base, so its first parent lacks only this change.
+      - run: git -C new worktree add --detach ../old HEAD^1
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.12"
           cache: pip
@@ -32,7 +31,7 @@ jobs:
       - run: >-
           new-venv/bin/swarmsweep check "old/$STUDY" "new/$STUDY" --old-python old-venv/bin/python
           --markdown "$GITHUB_STEP_SUMMARY" --json check.json
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:
           name: check

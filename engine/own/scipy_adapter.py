@@ -2,6 +2,7 @@
 
 import functools
 import math
+import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -43,8 +44,18 @@ def _scipy_point(
 
 
 def _arguments(fun: Any, args: Any) -> tuple[Any, ...]:
-    """`minimize` passes a list as one argument, and `differential_evolution` as several."""
-    is_several = isinstance(args, tuple) or (isinstance(args, list) and cannot_take(fun, 2))
+    """`minimize` passes a list or an array whole, and `differential_evolution` item by item."""
+    is_several = isinstance(args, tuple)
+    if isinstance(args, list) or (isinstance(args, np.ndarray) and args.ndim):
+        fits_several = not cannot_take(fun, 1 + len(args))
+        is_several = cannot_take(fun, 2) is not None
+        if fits_several and not is_several:
+            warnings.warn(
+                "from_scipy passes args as one argument, fun(x, args), as minimize does. Your "
+                "function could also take its items, fun(x, *args), as differential_evolution "
+                "passes them. Give args=tuple(args) for that, or args=(args,) to silence this.",
+                stacklevel=1,
+            )
     arguments = tuple(args) if is_several else (args,)
     if why := cannot_take(fun, 1 + len(arguments)):
         raise InputError(

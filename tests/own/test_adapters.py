@@ -1,5 +1,7 @@
 """Problems from SciPy, pymoo and pygmo."""
 
+import warnings
+
 import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, milp
@@ -131,3 +133,22 @@ def test_linear_constraints_and_integrality_agree_with_scipys_milp(matrix):
 def test_a_bad_scipy_problem_is_explained(arguments, message):
     with pytest.raises(sw.InputError, match=message):
         sw.from_scipy(sum, **{"bounds": [(0, 1)] * 2, **arguments})
+
+
+def shifted(x, shift, scale=1.0):
+    return scale * np.sum((x - shift) ** 2)
+
+
+@pytest.mark.parametrize("kind", [list, np.array])
+def test_args_that_scipys_functions_read_in_two_ways(kind):
+    def cost(function, args):
+        return sw.from_scipy(function, [(0, 5)] * 2, args=args, compile=False).evaluate([0, 0]).f
+
+    args = kind([1.0, 3.0])
+    with pytest.warns(UserWarning, match=r"as minimize does.*differential_evolution.*tuple"):
+        assert cost(shifted, args) == 1 + 9
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert (cost(shifted, tuple(args)), cost(shifted, (args,))) == (3 * 2, 1 + 9)
+        assert cost(lambda x, shift: shifted(x, shift), args) == 1 + 9
+        assert cost(lambda x, shift, scale: shifted(x, shift, scale), args) == 3 * 2

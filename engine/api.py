@@ -89,6 +89,7 @@ def sweep(
                  default is 1e-4: absolute on CEC 2006 and at an optimum of zero, else relative
     protocol     "cec2006" or "cec2020": 25 seeds, with that competition's budgets and records
     jobs         worker processes; -1 for all cores. The default is all, if the work is worth it
+                 and your code runs no program and writes no file
     out          the folder for the results. Without one they stay in memory. If it holds this
                  study in part, only the missing runs are done
     client       a `dask.distributed.Client`, to run on its cluster

@@ -12,6 +12,7 @@ import sys
 import threading
 import traceback
 import warnings
+from os import _exit  # while a user's function runs, `os._exit` is a stand-in
 
 from swarmsweep.errors import InputError, RunError
 
@@ -72,7 +73,7 @@ def _on_interrupt(*_: object) -> None:
     """Tidy up if that is quick, but leave soon even if a compilation is under way."""
     if not _interrupted.is_set():
         _interrupted.set()
-        deadline = threading.Timer(_GRACE_SECONDS, os._exit, [INTERRUPTED])
+        deadline = threading.Timer(_GRACE_SECONDS, _exit, [INTERRUPTED])
         deadline.daemon = True
         deadline.start()
         with contextlib.suppress(OSError):

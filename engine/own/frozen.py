@@ -1,5 +1,6 @@
 """A user's problem with its code as it stood at one moment. This is what a study runs."""
 
+import contextlib
 import dataclasses
 import functools
 import math
@@ -13,10 +14,13 @@ import numpy as np
 from swarmsweep.errors import InputError, RunError
 from swarmsweep.kernels import bridge, noise
 from swarmsweep.kernels.returned import BadResult
+from swarmsweep.own.best_known import fault_of_best
 from swarmsweep.own.code import inspection
 from swarmsweep.own.code.digest import Digest
+from swarmsweep.own.code.endings import Stack, held_in, watching
 from swarmsweep.own.code.files import FILE_MODULES, describe_error
 from swarmsweep.own.code.origins import Origin
+from swarmsweep.own.code.reach import Means, Reach, reach_of
 from swarmsweep.own.code.shipping import PackedFunction, pack, unpack_once
 from swarmsweep.own.routes.agreement import Agreement, Reported
 from swarmsweep.own.routes.choice import Choice, as_python, choose_route
@@ -27,6 +31,11 @@ from swarmsweep.problems.definition import Definition
 from swarmsweep.problems.variables import sample
 
 _WITNESSES = 3
+_FOR_SIMULATORS = (
+    "A simulator's own time matters far more than that. To save time, give it a small budget of "
+    "evaluations, and give jobs once each call has a folder of its own: see Simulators in "
+    "docs/own-problems.md."
+)
 _INDEX_ERRORS = (
     "only integers",
     "indices must be integers",
@@ -46,6 +55,7 @@ class FrozenDefinition(Definition):
     _compile: bool
     recheck: bool = True
     _declared: Origin | None = None
+    first_digest: str = ""  # of its function, when the problem was defined
 
     @functools.cached_property
     def subject(self) -> Subject:
@@ -65,12 +75,50 @@ class FrozenDefinition(Definition):
         choice = Choice(python_route(self.subject))
         if self._compile:
             try:
-                choice = choose_route(self.subject, self._digest)
+                with self._watching():
+                    choice = choose_route(self.subject, self._digest)
             except BadResult as error:
                 raise InputError(f"Problem {self.id} cannot be used: {error}") from None
         if choice.route.path == PYTHON:
             self._warn_of_python(choice.route.obstacle)
+        elif not choice.sources and self._calls_foreign_code:
+            choice = choice._replace(route=_one_at_a_time(choice.route))
+        elif choice.agreement and not self.subject.takes_rng:
+            self._check_best(functools.partial(choice.agreement.in_python, rng=None))
         return choice
+
+    @functools.cached_property
+    def _reach(self) -> Reach | None:
+        return reach_of(self.formula)
+
+    @property
+    def _calls_foreign_code(self) -> bool:
+        return self._reach is not None and self._reach.means == Means.FOREIGN_CODE
+
+    @property
+    def reach(self) -> Reach | None:
+        """How it may act outside its process. Compiled code can do so only by calling C."""
+        may_act = self.interpreted or (not self._choice.sources and self._calls_foreign_code)
+        return self._reach if may_act else None
+
+    @functools.cached_property
+    def functions(self) -> list[Any]:
+        """The user's own that it reaches. A worker is sent no digest, so it looks for itself."""
+        return self._digest.functions or Digest(self.formula, {}).functions
+
+    def _watching(self, functions: Any = ()) -> contextlib.AbstractContextManager[None]:
+        """Around calls of its function that are no part of a run."""
+
+        def describe(stack: Stack) -> str | None:
+            x = held_in(stack, np.ndarray, "x")
+            where = f"Problem {self.id} failed outside any run"
+            return None if x is None else f"{where}, at x = {x.tolist()}"
+
+        return watching(describe, functions)
+
+    def _check_best(self, evaluate: Any, may_call_again: bool = True) -> None:
+        if fault := fault_of_best(self, evaluate, may_call_again):
+            warnings.warn(fault, stacklevel=1)
 
     def _warn_of_python(self, obstacle: str) -> None:
         if place := inspection.unseeded_draw(self._digest):
@@ -80,13 +128,19 @@ class FrozenDefinition(Definition):
                 "def f(x, rng), and draw from rng, which is the run's own NumPy Generator. It can "
                 "then run in lanes too."
             )
-        elif obstacle:
+        elif not obstacle:
+            return
+        elif self._reach and self._reach.means != Means.UNSEEN:
             message = (
-                f"Problem {self.id} runs as Python, up to a thousand times slower than in lanes. "
-                f"{obstacle} compile=False silences this."
+                f"Problem {self.id} runs as Python, because it {self._reach}. That costs some "
+                f"microseconds a call. {_FOR_SIMULATORS} compile=False silences this."
             )
         else:
-            return
+            simulator = " If it is a simulator, leave it as it is." if self._reach else ""
+            message = (
+                f"Problem {self.id} runs as Python, up to a thousand times slower than in lanes. "
+                f"{obstacle}{simulator} compile=False silences this."
+            )
         warnings.warn(message, stacklevel=1)
 
     def fall_back(self, wrong: WrongRoute) -> None:
@@ -182,6 +236,16 @@ class FrozenDefinition(Definition):
 
     def values(self, point: np.ndarray, seed: int = 0) -> tuple[float, np.ndarray, np.ndarray]:
         """A noisy problem gets the draws that the run of this seed starts with."""
+        if not (self.interpreted or self.reach):
+            return self._values(point, seed)
+        with self._watching(self.functions):
+            values = self._values(point, seed)
+        # It is never called just to check best_f, but here the answer comes free.
+        if not self.subject.takes_rng and np.array_equal(point, np.asarray(self.best_x)):
+            self._check_best(lambda x: values, may_call_again=False)
+        return values
+
+    def _values(self, point: np.ndarray, seed: int) -> tuple[float, np.ndarray, np.ndarray]:
         if difference := self.disagreement_at(point, seed):
             if np.array_equal(point, np.clip(point, self.lower, self.upper)):
                 message = f"Problem {self.id} runs as Python from now on: {difference}."
@@ -252,6 +316,16 @@ class FrozenDefinition(Definition):
             route,
             self._digest.has_jitted,
         )
+
+
+def _one_at_a_time(route: Route) -> Route:
+    """A block would call foreign code for its spare lanes too, and hide the point of a crash."""
+    rebuild = functools.partial(_rebuilt_one_at_a_time, route.rebuild)
+    return dataclasses.replace(route, entry=bridge.Entry(route.entry.point), rebuild=rebuild)
+
+
+def _rebuilt_one_at_a_time(rebuild: Any, subject: Subject) -> Route:
+    return _one_at_a_time(rebuild(subject))
 
 
 def _rebuild(function: Any, facts: Any, rebuild: bytes, has_jitted: bool) -> FrozenDefinition:

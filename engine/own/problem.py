@@ -104,7 +104,8 @@ class LiveDefinition(Definition):
 
     def frozen(self) -> FrozenDefinition:
         require_compiler()
-        return self._tracker.current(lambda digest: FrozenDefinition(**self._facts, _digest=digest))
+        facts: dict[str, Any] = self._facts | {"first_digest": self._tracker.first_digest}
+        return self._tracker.current(lambda digest: FrozenDefinition(**facts, _digest=digest))
 
     @functools.cached_property
     def _tracker(self) -> Tracker[FrozenDefinition]:

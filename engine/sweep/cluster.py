@@ -13,6 +13,7 @@ from urllib.parse import urlsplit
 
 from swarmsweep.errors import InputError, RunError
 from swarmsweep.store.base import StoredPart
+from swarmsweep.sweep.crashes import CrashNote
 from swarmsweep.sweep.plan import Plan
 from swarmsweep.sweep.pool import BUILD, OTHER_BUILD, run_pickled, task_arguments
 from swarmsweep.sweep.surroundings import Surroundings
@@ -20,6 +21,12 @@ from swarmsweep.sweep.surroundings import Surroundings
 _BUILD_NAME = "swarmsweep.sweep.pool:BUILD"
 _TASKS_PER_THREAD = 2
 _PATIENCE = 1.0  # seconds between looks at the size of the cluster
+_NO_CHILDREN = "daemonic processes are not allowed to have children"
+_FOR_CHILDREN = (
+    "Dask's workers are daemons, which cannot start a process pool. Start them with "
+    "DASK_DISTRIBUTED__WORKER__DAEMON=False in their environment, or call "
+    'dask.config.set({"distributed.worker.daemon": False}) before you make the cluster.'
+)
 
 
 def _distributed() -> Any:
@@ -100,6 +107,7 @@ def run_on_cluster(plan: Plan, numbers: list[int], client: Any) -> Iterator[tupl
     checked: set[str] = set()
     # The environment may hold secrets, so it goes only to a cluster on this machine.
     here = Surroundings.here(with_environment=_is_local(client.scheduler.address))
+    note = CrashNote.blank()
     try:
         _check_scheduler(client)
         while waiting or flying:
@@ -113,17 +121,22 @@ def run_on_cluster(plan: Plan, numbers: list[int], client: Any) -> Iterator[tupl
                 warnings.warn("The cluster has no workers. Waiting for one.", stacklevel=1)
                 warned = True
             while waiting and len(flying) < _TASKS_PER_THREAD * max(threads, 1):
-                arguments = task_arguments(plan, waiting.pop(), here)
+                arguments = task_arguments(plan, waiting.pop(), here, note)
                 flying.add(client.submit(run_pickled, *arguments, pure=False))
             for future in _finished(flying):
                 yield future.result()
                 flying.remove(future)
                 future.release()
     except distributed.KilledWorker:
-        raise RunError(
-            "One batch has killed several workers. Memory may be short, or a problem's code "
-            "may crash. With an output folder, the same command resumes."
-        ) from None
+        cause = note.take() or (
+            "Memory may be short, or a problem's code may crash: the workers' logs then give the "
+            "seed and the point. With an output folder, the same command resumes."
+        )
+        raise RunError(f"One batch has killed several workers. {cause}") from None
+    except RunError as error:
+        if _NO_CHILDREN in str(error):
+            raise RunError(f"{error}. {_FOR_CHILDREN}") from None
+        raise
     except ImportError as error:
         raise RunError(f"A worker lacks a package: {error}. Install swarmsweep there.") from None
     except (OSError, concurrent.futures.CancelledError, distributed.CancelledError) as error:
@@ -131,5 +144,6 @@ def run_on_cluster(plan: Plan, numbers: list[int], client: Any) -> Iterator[tupl
             f"Lost the Dask scheduler ({error}). With an output folder, the same command resumes."
         ) from None
     finally:
+        note.take()
         for future in flying:
             future.release()

@@ -15,14 +15,17 @@ from swarmsweep.sweep.cluster import run_on_cluster
 from swarmsweep.sweep.local import run_here
 from swarmsweep.sweep.plan import Plan
 from swarmsweep.sweep.pool import run_in_pool
+from swarmsweep.sweep.sharing import reason_for_one_process, warn_of_sharing, warn_once
 from swarmsweep.sweep.study import Study
 
 _WORTH_A_POOL = 3.0  # seconds of work; a worker takes about one to start
 
 
 def check_workers(study: Study, jobs: int | None, client: Any) -> None:
-    if (client is not None or (jobs or 1) > 1) and (obstacle := cannot_travel(study)):
-        raise InputError(f"{obstacle} Create that object inside the function, or use jobs=1.")
+    if client is not None or (jobs or 1) > 1:
+        if obstacle := cannot_travel(study):
+            raise InputError(f"{obstacle} Create that object inside the function, or use jobs=1.")
+        warn_of_sharing(study)
     if client is not None and jobs is not None:
         warnings.warn("jobs has no use on a cluster, whose own workers are used.", stacklevel=1)
 
@@ -37,6 +40,17 @@ def cannot_travel(study: Study) -> str | None:
     return None
 
 
+def default_jobs(study: Study) -> int:
+    """All cores, unless the user's code may not bear that."""
+    if (cores := joblib.cpu_count()) == 1:
+        return 1
+    obstacle = cannot_travel(study)
+    reason = f"{obstacle} It runs on one core." if obstacle else reason_for_one_process(study)
+    if reason:
+        warn_once(study, reason)
+    return 1 if reason else cores
+
+
 def finished_parts(
     plan: Plan, jobs: int | None, client: Any, seconds_to_come: float
 ) -> Generator[tuple[int, StoredPart], None, None]:
@@ -49,17 +63,7 @@ def finished_parts(
     while waiting:
         seconds_left = seconds_to_come + sum(plan.sizes[number].seconds for number in waiting)
         if jobs is None and len(waiting) > 1 and pace * seconds_left > _WORTH_A_POOL:
-            jobs = joblib.cpu_count()
-            if jobs > 1 and (obstacle := cannot_travel(plan.study)):
-                warnings.warn(f"{obstacle} It runs on one core.", stacklevel=1)
-                jobs = 1
-            elif jobs > 1 and (stateful := [p.id for p in plan.study.problems if p.keeps_state]):
-                warnings.warn(
-                    f"{stateful[0]} changes your objects as it runs, so it stays on one core. With "
-                    "jobs=-1 it uses all cores, and each worker changes a copy of its own.",
-                    stacklevel=1,
-                )
-                jobs = 1
+            jobs = default_jobs(plan.study)
         if (workers := min(jobs or 1, len(waiting))) > 1:
             yield from run_in_pool(plan, waiting, workers)
             return

@@ -1,16 +1,20 @@
-"""A `file.py:name` in a study file may end in ` @FINGERPRINT`, and must then lead to that code.
+"""Tell by fingerprints whether names lead to the code that they are meant to.
 
 A name alone can lead to other code than it once did: the file may have been edited, or a script may
-have given the name to several problems in turn.
+have given the name to several problems in turn. So a `file.py:name` in a study file may end in
+` @FINGERPRINT`, and must then lead to that code.
 """
 
 import hashlib
 import re
-from collections.abc import Mapping
+import warnings
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from swarmsweep.errors import InputError
 from swarmsweep.kernels.algorithm import Algorithm
+from swarmsweep.own.frozen import FrozenDefinition
 from swarmsweep.own.select_algorithms import get_algorithm
 from swarmsweep.own.select_problems import select_problems
 from swarmsweep.problems.definition import Definition
@@ -40,6 +44,39 @@ def checked_algorithm(entry: Any) -> Algorithm:
     if expected and fingerprint_of_code(algorithm.digests) != expected:
         raise _other_code(reference, expected, "algorithm")
     return algorithm
+
+
+def warn_of_twins(problems: Iterable[Definition], algorithms: Iterable[Algorithm]) -> None:
+    """Functions that are made in a loop all read its variable as it stands at the end."""
+    by_function: dict[str, list[FrozenDefinition]] = defaultdict(list)
+    for problem in problems:
+        if isinstance(problem, FrozenDefinition):
+            by_function[problem.formula_digest()].append(problem)
+    for group in by_function.values():
+        prints = [problem.fingerprint for problem in group]
+        if len({problem.first_digest for problem in group}) == 1:
+            # One function may be meant for several boxes.
+            group = [problem for problem in group if prints.count(problem.fingerprint) > 1]
+        shared = "one fingerprint" if len({p.fingerprint for p in group}) == 1 else "one function"
+        _warn_of_loop("Problems", [problem.id for problem in group], shared, "f(x, k=k)")
+    by_code: dict[str, dict[str, None]] = defaultdict(dict)
+    for algorithm in algorithms:
+        if algorithm.digests:
+            parts = (algorithm.rule, algorithm.optimiser)
+            code = [part.digests or part.name for part in parts]
+            by_code[repr((code, algorithm.parameters))][algorithm.name] = None
+    for names in by_code.values():
+        _warn_of_loop("Algorithms", list(names), "one function", "search(run, rng, k=k)")
+
+
+def _warn_of_loop(noun: str, names: list[str], shared: str, example: str) -> None:
+    if len(names) > 1:
+        warnings.warn(
+            f"{noun} {', '.join(names[:-1])} and {names[-1]} have {shared}: the same code, with "
+            "the same constants. If they were made in a loop, each reads the last value of its "
+            f"variable. Give each its own, as in def {example}.",
+            stacklevel=1,
+        )
 
 
 def _split(entry: Any) -> tuple[Any, str | None]:

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from swarmsweep.kernels.launch import Launcher
 from swarmsweep.store.base import StoredPart
-from swarmsweep.sweep.batch import run_batch
+from swarmsweep.sweep.crashes import run_watched
 from swarmsweep.sweep.plan import Batch
 from swarmsweep.sweep.study import Study
 
@@ -54,6 +54,6 @@ def calling(study: Study) -> Iterator[None]:
 
 def run_here(batch: Batch) -> StoredPart:
     if any(s.problem.interpreted or s.method.algorithm.interpreted for s in batch.segments):
-        return run_batch(batch)  # Python hears Ctrl-C itself, and some libraries want this thread
+        return run_watched(batch)  # Python hears Ctrl-C itself, and some libraries want this thread
     launcher = Launcher()
-    return interruptibly(lambda: run_batch(batch, launcher), launcher.cancel)
+    return interruptibly(lambda: run_watched(batch, launcher), launcher.cancel)

@@ -21,7 +21,8 @@ from swarmsweep.errors import RunError
 from swarmsweep.kernels.simd.cache import SOURCE_HASH
 from swarmsweep.own.code.cache_key import OWN_SOURCE_HASH
 from swarmsweep.store.base import StoredPart
-from swarmsweep.sweep.batch import run_batch
+from swarmsweep.sweep.crashes import CrashNote, run_watched
+from swarmsweep.sweep.orphans import end_with_descendants, start_last_resort
 from swarmsweep.sweep.plan import Plan
 from swarmsweep.sweep.surroundings import Surroundings
 
@@ -34,7 +35,7 @@ _MOST_DEATHS = 3  # in a row, with no batch finished between them
 
 
 def run_pickled(
-    number: int, pickled: bytes, build: str, surroundings: Surroundings
+    number: int, pickled: bytes, build: str, surroundings: Surroundings, note: CrashNote
 ) -> tuple[int, StoredPart]:
     """A worker's task. Unpickling compiles users' code, which must not block a worker's intake."""
     if build != BUILD:
@@ -47,36 +48,41 @@ def run_pickled(
             f"A worker cannot load the study: {type(error).__name__}: {error}. It is on "
             f"{socket.gethostname()}, and needs the same libraries as this process."
         ) from None
-    return number, run_batch(batch)
+    return number, run_watched(batch, report=note.leave)
 
 
-def task_arguments(plan: Plan, number: int, surroundings: Surroundings) -> tuple[Any, ...]:
-    return number, pickle.dumps(plan.batch(number)), BUILD, surroundings
+def task_arguments(
+    plan: Plan, number: int, surroundings: Surroundings, note: CrashNote
+) -> tuple[Any, ...]:
+    return number, pickle.dumps(plan.batch(number)), BUILD, surroundings, note
 
 
 def run_in_pool(plan: Plan, numbers: list[int], jobs: int) -> Iterator[tuple[int, StoredPart]]:
-    waiting, deaths = dict.fromkeys(numbers), 0
+    waiting, deaths, note = dict.fromkeys(numbers), 0, CrashNote.blank()
     while waiting:
         try:
-            with contextlib.closing(_one_pool(plan, list(waiting), jobs)) as parts:
+            with contextlib.closing(_one_pool(plan, list(waiting), jobs, note)) as parts:
                 for number, part in parts:
                     del waiting[number]
                     deaths = 0
                     yield number, part
         except BrokenProcessPool:
+            cause = note.take() or (
+                "Memory may be short, or a problem's code may crash: try fewer jobs. With an "
+                "output folder, the same command resumes."
+            )
             if (deaths := deaths + 1) == _MOST_DEATHS:
-                raise RunError(
-                    "Workers keep dying. Memory may be short, or a problem's code may crash: "
-                    "try fewer jobs. With an output folder, the same command resumes."
-                ) from None
+                raise RunError(f"Workers keep dying. {cause}") from None
             warnings.warn("A worker died. Its runs are done again.", stacklevel=1)
 
 
 def _one_pool(
-    plan: Plan, numbers: list[int], jobs: int
+    plan: Plan, numbers: list[int], jobs: int, note: CrashNote
 ) -> Generator[tuple[int, StoredPart], None, None]:
     here = Surroundings.here()
-    tasks = (joblib.delayed(run_pickled)(*task_arguments(plan, number, here)) for number in numbers)
+    tasks = (
+        joblib.delayed(run_pickled)(*task_arguments(plan, number, here, note)) for number in numbers
+    )
     options = {"initializer": _start_worker, "initargs": (os.getpid(),), "max_nbytes": None}
     pool = joblib.Parallel(jobs, "loky", "generator_unordered", batch_size=1, **options)
     with _deaf_children():
@@ -109,10 +115,11 @@ def _deaf_children() -> Iterator[None]:
 def _start_worker(parent: int) -> None:
     def watch() -> None:
         _wait_for_end_of(parent)
-        os._exit(1)
+        end_with_descendants(os.getpid())
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
+    start_last_resort(parent)
 
 
 def _wait_for_end_of(parent: int) -> None:

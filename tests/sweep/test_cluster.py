@@ -1,13 +1,15 @@
 """A real Dask scheduler and workers, on 127.0.0.1, in folders apart from the study's."""
 
 import json
+import multiprocessing
 import socket
 import subprocess
 import sys
 
+import dask
 import pyarrow.parquet as pq
 import pytest
-from distributed import Client
+from distributed import Client, LocalCluster
 from helpers import COMMAND, ROOT, cli, wait_until
 
 import swarmsweep as sw
@@ -114,6 +116,27 @@ def test_a_lost_scheduler_does_not_hang(cluster, tmp_path):
         process.kill()
     assert (process.returncode, "Lost the Dask scheduler" in error) == (3, True), error
     assert "Traceback" not in error
+
+
+@pytest.mark.filterwarnings("ignore:Problem pooled")
+def test_a_process_pool_in_the_function_is_given_a_remedy_that_works():
+    @sw.problem([(3, 3)], compile=False)
+    def pooled(x):
+        with multiprocessing.get_context("fork").Pool(1) as pool:
+            return pool.apply(abs, (-x[0],))
+
+    def sweep():
+        local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+        with (
+            LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster,
+            Client(cluster, set_as_default=False) as client,
+        ):
+            return sw.sweep(pooled, "sf-pso", 1, evaluations=1, client=client)
+
+    with pytest.raises(sw.RunError, match=r'seed 0.*"distributed.worker.daemon": False'):
+        sweep()
+    with dask.config.set({"distributed.worker.daemon": False}):
+        assert sweep().runs["f"].to_pylist() == [3]
 
 
 def test_an_absent_scheduler_is_bad_input(tmp_path):

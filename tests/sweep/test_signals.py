@@ -101,6 +101,29 @@ def test_ctrl_c_is_heard_inside_a_run_that_would_take_hours(tmp_path, jobs, path
         assert "Traceback" not in process.stderr.read()
 
 
+STUCK = """
+import ctypes, os, pathlib, subprocess, sys, swarmsweep as sw
+
+@sw.problem([(0, 1)], compile=False)
+def stuck(x):
+    try:
+        pathlib.Path(__file__).with_name("first").touch(exist_ok=False)
+    except FileExistsError:
+        program = f"import time; open({__file__ + '.second'!r}, 'w'); time.sleep(9999)"
+        subprocess.run([sys.executable, "-S", "-c", program])
+    ctypes.PyDLL(None).sleep(9999)  # which holds the GIL, as f2py's routines do
+"""
+
+
+def test_a_worker_in_c_and_a_workers_program_end_with_the_parent(tmp_path):
+    (tmp_path / "stuck.py").write_text(STUCK)
+    flags = ("--algorithm", "sf-pso", "--seeds", 2, "--jobs", 2)
+    with started("run", "--problem", tmp_path / "stuck.py", *flags) as process:
+        wait_until((tmp_path / "stuck.py.second").exists)
+        assert len(workers(process)) == 2
+        process.kill()
+
+
 def test_a_killed_worker_is_replaced(tmp_path, uninterrupted):
     with started(*STUDY, "--jobs", 2, "--out", tmp_path) as process:
         wait_until(lambda: parts(tmp_path))
@@ -111,7 +134,8 @@ def test_a_killed_worker_is_replaced(tmp_path, uninterrupted):
 
 
 def test_code_that_always_crashes_its_worker_ends_the_sweep(tmp_path):
-    source = "import swarmsweep as sw, os\nf = sw.problem([(0, 1)])(lambda x: os._exit(9))"
+    source = "import swarmsweep as sw, os\n"
+    source += "f = sw.problem([(0, 1)])(lambda x: os.kill(os.getpid(), 9))"
     (tmp_path / "crash.py").write_text(source)
     flags = ("--problem", tmp_path / "crash.py", "--algorithm", "sf-pso", "--jobs", 2)
     assert "Workers keep dying" in cli("run", *flags, status=3).stderr

@@ -1,11 +1,13 @@
 """The route through the interpreter, which gives the function x as a NumPy array."""
 
+import contextvars
 import ctypes
 import functools
 import math
 import struct
-import threading
+import weakref
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -26,32 +28,61 @@ class LateConstraints(Exception):
         self.parts = parts
 
 
+@dataclass
+class _State:
+    """What the runs of one context keep. A copy of that context, in any thread, shares it."""
+
+    stream: Callable[[], Any] = lambda: None
+    to_watch: int = 0
+    seen: list[Any] = field(default_factory=list)
+    error: BaseException | None = None
+
+
+_states: contextvars.ContextVar["weakref.WeakKeyDictionary[PythonPoint, _State]"]
+_states = contextvars.ContextVar("states")
+
+
 class PythonPoint:
-    """`evaluate_point` for a function that stays in Python. Each thread has its own state."""
+    """`evaluate_point` for a function that stays in Python."""
 
     def __init__(self, subject: Subject, parts: int) -> None:
-        self._local = threading.local()
         self.parts, self._has_answered = parts, False
         self._failure_costs = costs_returned_alone(subject.function)
         function, takes_rng = subject.function, subject.takes_rng
         point = ctypes.c_double * len(subject.variables)
 
         def evaluate(x: int, values: int) -> int:
+            state = self._state()
             try:
                 given = np.frombuffer(point.from_address(x)).copy()  # type: ignore[call-overload]
-                result = function(given, rng=self._local.stream()) if takes_rng else function(given)
+                result = function(given, rng=state.stream()) if takes_rng else function(given)
                 f, g, h = self._complete(read_result(result))
-                if getattr(self._local, "to_watch", 0):
-                    self._local.to_watch -= 1
-                    self._local.seen.append((point.from_address(x)[:], f, g, h))
+                if state.to_watch:
+                    state.to_watch -= 1
+                    state.seen.append((point.from_address(x)[:], f, g, h))
                 packed = struct.pack(f"{3 + len(g) + len(h)}d", f, len(g), len(h), *g, *h)
                 ctypes.memmove(values, packed, len(packed))
             except BaseException as error:
-                self._local.error = error
+                state.error = error
             return 0
 
         self._callback = bridge.C_POINT(evaluate)
-        self.address = ctypes.cast(self._callback, ctypes.c_void_p).value
+
+    @property
+    def address(self) -> int | None:
+        """A run asks for it first, so the run's state is there before its context is copied."""
+        self._state()
+        return ctypes.cast(self._callback, ctypes.c_void_p).value
+
+    def _state(self) -> _State:
+        states = _states.get(None)
+        state = None if states is None else states.get(self)
+        return state or self._begin(_State())
+
+    def _begin(self, state: _State) -> _State:
+        """Other contexts may hold the same table, so it is replaced and never changed."""
+        _states.set(weakref.WeakKeyDictionary({**_states.get({}), self: state}))
+        return state
 
     def _complete(self, returned: Returned) -> tuple[float, list[float], list[float]]:
         """How many parts the function has is learnt as it runs: it may not be called before."""
@@ -69,18 +100,20 @@ class PythonPoint:
 
     def watch(self, count: int) -> None:
         """Keep the next so many points, with their values."""
-        self._local.to_watch, self._local.seen = count, []
+        self._begin(_State(to_watch=count))
 
     def watched(self) -> list[Any]:
-        return list(self._local.seen)
+        return list(self._state().seen)
 
     def draw_from(self, stream: Callable[[], Any]) -> None:
         """`stream()` gives the generator of the run that is being evaluated."""
-        self._local.stream = stream
+        self._state().stream = stream
 
     def take_error(self) -> BaseException:
         """Only a Ctrl-C can land outside the `try` above."""
-        return vars(self._local).pop("error", KeyboardInterrupt())
+        state = self._state()
+        error, state.error = state.error, None
+        return KeyboardInterrupt() if error is None else error
 
 
 def as_plain_python(subject: Subject) -> Subject:

@@ -33,14 +33,16 @@ def check(
 
     margins     how much worse quality, feasibility, success, evaluations and speed may get
     old_python  the Python that runs the old study file, with its own swarmsweep and libraries
-    seconds     the most time to spend on turns. The default is 90
+    seconds     the most time to spend on turns. The default is 90. A side that finishes no
+                evaluation for that long, or for 10 s if that is more, is taken to hang
     """
     paths = [as_path(side) for side in (baseline, candidate) if not isinstance(side, Results)]
     study_files = list(filter(is_study_file, paths))
     if len(study_files) == 2:
         allowed = check_margins(margins, PAIRED_MARGINS)
-        sides = read_sides(study_files[0], study_files[1], old_python)
-        return _paired_check(sides, allowed, _check_seconds(seconds))
+        seconds = _check_seconds(seconds)
+        sides = read_sides(study_files[0], study_files[1], old_python, seconds)
+        return _paired_check(sides, allowed, seconds)
     if study_files:
         raise InputError(
             f"{study_files[0]} is a study file, and the other side is stored results. Give two "

@@ -36,7 +36,8 @@ def check(
         str | None, Option(metavar="PATH", help="The Python that runs the old study file.")
     ] = None,
     seconds: Annotated[
-        float | None, Option(metavar="S", help="The most time to spend on turns. [default: 90]")
+        float | None,
+        Option(metavar="S", help="The most time for turns, or to wait on a hang. [default: 90]"),
     ] = None,
 ) -> None:
     """Exit with 1 if results or speed got worse.

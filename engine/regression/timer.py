@@ -15,9 +15,11 @@ turn. After an error the reply is {"error": its text}.
 
 import json
 import os
+import runpy
 import sys
 import time
 from collections.abc import Callable
+from os import _exit  # while a user's function runs, `os._exit` is a stand-in
 from typing import Any
 
 SHORTEST_TURN = 0.002  # seconds; a quicker block is repeated
@@ -41,7 +43,7 @@ class Timer:
         print(json.dumps(self._reply), file=self._replies, flush=True)
         line = self._requests.readline()
         if not line:  # the check has ended
-            os._exit(0)
+            _exit(0)
         return json.loads(line)
 
     def take_turn(self, block: Callable[[], int], lanes: int, interpreted: bool) -> None:
@@ -69,9 +71,10 @@ class Timer:
                 self._reply = {"error": str(error) or type(error).__name__}
 
 
-def main(core: int) -> None:
+def main(core: int, pulses: str) -> None:
     timer = Timer(core)
     sys.path.insert(0, os.getcwd())  # as under `python -m swarmsweep`
+    runpy.run_path(os.path.join(os.path.dirname(__file__), "pulse.py"))["start"](pulses)
     from swarmsweep import sweep
     from swarmsweep.kernels.calibration import Stopwatch
 
@@ -80,4 +83,4 @@ def main(core: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]))
+    main(int(sys.argv[1]), sys.argv[2])

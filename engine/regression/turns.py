@@ -15,7 +15,9 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from swarmsweep.errors import RunError
-from swarmsweep.regression.sides import Side
+from swarmsweep.problems.catalogue import is_file_reference
+from swarmsweep.regression.sides import Side, last_words
+from swarmsweep.regression.watchdog import Watchdog
 
 _TIMER = Path(__file__).with_name("timer.py")
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -35,6 +37,7 @@ class TimerProcess:
     side: Side
     process: subprocess.Popen[str]
     errors: IO[str]
+    watchdog: Watchdog
 
     def tell(self, request: Any) -> None:
         assert self.process.stdin
@@ -43,14 +46,16 @@ class TimerProcess:
 
     def hear(self) -> Any:
         assert self.process.stdout
-        line = self.process.stdout.readline()
+        with self.watchdog.waiting():
+            line = self.process.stdout.readline()
         if not line:
             status = self.process.wait()
             self.errors.seek(0)
-            raise RunError(self.side.complaint(self.errors.read(), status))
+            message = self.watchdog.hang() or last_words(self.errors.read(), status)
+            raise RunError(self.side.complaint(message, self.watchdog.case()))
         reply = json.loads(line)
         if isinstance(reply, dict):
-            raise RunError(self.side.complaint(f"Error: {reply['error']}"))
+            raise RunError(self.side.complaint(reply["error"]))
         return reply
 
     def ask(self, request: Any) -> Any:
@@ -60,9 +65,12 @@ class TimerProcess:
 
 @contextlib.contextmanager
 def _started(side: Side, core: int) -> Iterator[TimerProcess]:
-    with tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as errors:
+    with (
+        tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as errors,
+        tempfile.TemporaryDirectory(prefix="swarmsweep-", ignore_cleanup_errors=True) as pulses,
+    ):
         process = subprocess.Popen(
-            [side.python, "-P", str(_TIMER), str(core)],
+            [side.python, "-P", str(_TIMER), str(core), pulses],
             cwd=side.root,
             env={**os.environ, **_ONE_THREAD, "PYTHONIOENCODING": "utf-8"},
             stdin=subprocess.PIPE,
@@ -70,11 +78,12 @@ def _started(side: Side, core: int) -> Iterator[TimerProcess]:
             stderr=errors,
             text=True,
         )
+        watchdog = Watchdog(process, Path(pulses), side.patience)
         with contextlib.suppress(BrokenPipeError), process:
             try:
-                yield TimerProcess(side, process, errors)
+                yield TimerProcess(side, process, errors, watchdog)
             finally:
-                process.kill()
+                watchdog.end()
 
 
 def any_core() -> int:
@@ -99,9 +108,13 @@ class Round:
 
     def time(self, arguments: dict[str, dict[str, Any]]) -> Pace:
         """One case, from the arguments of its sweep on each side."""
+        # Compiling a user's problem may call it, and the two sides may share its files.
+        in_turn = any(is_file_reference(given.get("problems")) for given in arguments.values())
         for name in self._shuffled():
             self._timers[name].tell(arguments[name])
-        for timer in self._timers.values():
+            if in_turn:
+                self._timers[name].hear()
+        for timer in () if in_turn else self._timers.values():
             timer.hear()
         self._turn()  # not counted, since a first run may load or compile code
         end = time.monotonic() + _SECONDS_A_CASE

@@ -4,8 +4,8 @@ A side's Python loads this by its path, and its swarmsweep may be any release. S
 `Launcher.launch`, and does without whatever else it fails to find.
 
 Each process keeps a file of JSON in one folder. `beats` rises while the process imports, compiles
-or finishes evaluations. `running` says whether runs are under way, and `case` what it is working on.
-`place` is the line of the user's code at which it has come to a standstill.
+or finishes evaluations. `running` says whether runs are under way, and `case` what it is working
+on. `place` is the line of the user's code at which it has come to a standstill.
 """
 
 import contextlib

@@ -66,6 +66,6 @@ class Watchdog:
         signs = sorted(self._signs(), key=lambda sign: not sign["case"])
         place = next((f" ({sign['place']})" for sign in signs if sign["place"]), "")
         return (
-            f"It seems to hang{place}: it finished no evaluation for {self._hung_for:.0f} s, and was "
-            "ended. If one step can take that long, allow more with --seconds."
+            f"It seems to hang{place}: it finished no evaluation for {self._hung_for:.0f} s, and "
+            "was ended. If one step can take that long, allow more with --seconds."
         )

@@ -84,6 +84,7 @@ def reads(x):
         (lambda x: DECK.write_text(""), Means.FILES, "write_text"),
         (lambda x: DECK.open("ab"), Means.FILES, "open"),
         (lambda x: np.savetxt("deck.in", x), Means.FILES, "savetxt"),
+        (lambda x: getattr(np, "save" if x else "load")(x), Means.FILES, "save"),
         (lambda x: x.tofile("deck.in"), Means.FILES, "tofile"),
         (lambda x: np.load("deck.npy", mmap_mode="r+"), Means.FILES, "load"),
         (lambda x: pd.Series(x).to_csv("deck.in"), Means.FILES, "to_csv"),

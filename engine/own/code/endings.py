@@ -106,7 +106,7 @@ class _Action(ctypes.Structure):
 
 
 _watches: list[_Watch] = []
-_lock = threading.Lock()
+_lock, _speaking = threading.Lock(), threading.Lock()
 _installed = contextlib.ExitStack()
 _replaced: dict[int, _Action] = {}
 
@@ -239,6 +239,7 @@ def _last_words(cause: str) -> None:
             own = (frame for frame in stack if is_users_file(frame.f_code.co_filename))
             place = next((f" ({f.f_code.co_filename}, line {f.f_lineno})" for f in own), "")
             try:
+                _speaking.acquire(timeout=2)  # if another thread has it, that ends the process
                 watch.report(
                     f"{failure}: it ended the process, by {cause}{place}. Run such code as a "
                     "program of its own, and return NaN where it fails: see Simulators in "

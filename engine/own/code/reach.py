@@ -121,12 +121,17 @@ class _Survey(Digest):
             wanted = wanted | {name for name in space if not name.startswith("__")}
         return super()._members(owner, space, wanted)
 
+    def _member(self, owner: Any, name: str, value: Any, scope: int | None = None) -> Any:
+        return self._describe(value)  # state that the function writes to is followed too
+
     def _pin(self, owner: Any, name: str | None, describe: Any) -> str:
-        return "" if name is None else str(describe())
+        return ""  # which spares pickling a library's object
 
     def uses(self) -> Iterator[Use]:
         names = [names_in(function.__code__) for function in self.functions]
         attributes = {name for found in names for name in found.attributes}
+        if "getattr" in self._attributes:
+            attributes |= self._texts
         called = set(attributes)
         for function, found in zip(self.functions, names, strict=True):
             unbound = set(found.globals) - function.__globals__.keys()
@@ -210,9 +215,10 @@ def reach_of(function: Any) -> Reach | None:
     """Its most telling use of the outside. None if it only computes, and reads."""
     try:
         survey = _Survey(function)
-    except RecursionError:
-        return Reach(Means.UNSEEN, "objects that are nested too deeply", first_line(function))
-    if not (uses := set(survey.uses())):
+        uses = set(survey.uses())
+    except Exception:  # it looks inside libraries' objects, which may do anything
+        return Reach(Means.UNSEEN, "an object that cannot be followed", first_line(function))
+    if not uses:
         return None
     means = min(uses)[0]
     names = sorted(name for use, name in uses if use == means)

@@ -69,7 +69,9 @@ def imports_late(x):
 
 def reads(x):
     with open(join(os.environ["DATA"], "table")) as table:
-        return float(table.read()) + json.loads(DECK.read_text()) + np.loadtxt(io.StringIO("1"))
+        return (
+            x[0] * float(table.read()) + json.loads(DECK.read_text()) + np.loadtxt(io.StringIO("1"))
+        )
 
 
 @pytest.mark.parametrize(

@@ -98,6 +98,8 @@ class _Survey(Digest):
         super().__init__(function, {})
 
     def _describe(self, value: Any) -> Any:
+        if isinstance(value, types.CodeType):  # whose variables, such as x, would pass for modes
+            return ""
         if isinstance(value, str) and _WRITING_MODE.fullmatch(value):
             self._has_writing_mode = True
         if isinstance(value, np.memmap) and value.flags.writeable:
@@ -146,8 +148,9 @@ class _Survey(Digest):
             elif not self._is_users(code := _code_of(value)):
                 called.add(name := str(getattr(code, "__name__", "")))
                 yield from _uses_of(_home_of(value), name)
+        may_write = self._has_writing_mode or any(map(_WRITING_MODE.fullmatch, self._texts))
         for name in called:
-            if _WRITERS.fullmatch(name) or (name in _OPENERS and self._has_writing_mode):
+            if _WRITERS.fullmatch(name) or (name in _OPENERS and may_write):
                 yield Means.FILES, name
             elif name in _FOR_FOREIGN_CODE:
                 yield Means.FOREIGN_CODE, name

@@ -239,7 +239,8 @@ def nelder_mead(run, rng):
             cost = penalised(run, x)
             if cost < costs[0] or cost >= costs[-2]:
                 y = centre + (2.0 if cost < costs[0] else -0.5) * (centre - simplex[-1])
-                if (other := penalised(run, y)) < cost:
+                other = penalised(run, y)
+                if other < cost:
                     x, cost = y, other
             if cost < costs[-1]:
                 simplex[-1], costs[-1] = x, cost

@@ -18,9 +18,11 @@ class InferPythonsTypes(NopythonTypeInference):
     _name = "swarmsweep_infer_pythons_types"
 
     def run_pass(self, state: Any) -> bool:
-        typed = Typed(state, super().run_pass)
+        typed = Typed(state)
         powers.use_floats(typed)
         lists.widen(typed)
+        if typed.error:
+            raise typed.error
         if self._add_statements(typed):
             typed.infer()
         return True

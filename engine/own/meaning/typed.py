@@ -1,24 +1,35 @@
 """A function in the middle of compilation, whose types can be worked out again after a change."""
 
-from collections.abc import Callable
 from typing import Any
 
 from numba import types
 from numba.core import errors, ir
+from numba.core.typed_passes import NopythonTypeInference, PartialTypeInference
 
 from swarmsweep.own.code.statements import Rewrite, operation, refresh, rewrite
 
 
 class Typed:
-    def __init__(self, state: Any, infer: Callable[[Any], object]) -> None:
-        self._state, self._infer, self._declared = state, infer, state.return_type
+    """It may start with only some of its types, as when `[0] * n` goes to a function of floats."""
+
+    def __init__(self, state: Any) -> None:
+        self._state, self._declared = state, state.return_type
         self.code: ir.FunctionIR = state.func_ir
         self.function = state.func_id.func
-        self.infer()
+        self.error: errors.TypingError | None = None  # why it has only some types
+        self._infer_what_can_be()
 
     def infer(self) -> None:
         self._state.return_type = self._declared
-        self._infer(self._state)
+        NopythonTypeInference().run_pass(self._state)
+
+    def _infer_what_can_be(self) -> None:
+        try:
+            self.infer()
+            self.error = None
+        except errors.TypingError as error:
+            self.error = error
+            PartialTypeInference().run_pass(self._state)
 
     def __getitem__(self, variable: ir.Var) -> types.Type:
         """None for a variable that has been added since the types were worked out."""
@@ -34,7 +45,7 @@ class Typed:
     def result(self, statement: ir.Assign) -> types.Type | None:
         """The type of what is assigned, which may be narrower than that of its variable."""
         is_expression = isinstance(statement.value, ir.Expr)
-        signature = self._state.calltypes.get(statement.value) if is_expression else None
+        signature = (self._state.calltypes or {}).get(statement.value) if is_expression else None
         return signature.return_type if signature else self[statement.target]
 
     def loses(self, given: types.Type, wanted: types.Type) -> bool:
@@ -43,11 +54,14 @@ class Typed:
         return conversion is not None and conversion.name == "unsafe"
 
     def attempt(self, replacement: Rewrite) -> bool:
-        """Make a change, and keep it only if the function still has types."""
+        """Make a change, and take it back if it costs the function its types."""
         before = [(block, block.body) for block in self.code.blocks.values()]
         return_type = self._state.return_type
         if not rewrite(self.code, replacement):
             return False
+        if self.error:
+            self._infer_what_can_be()
+            return True
         try:
             self.infer()
         except errors.TypingError:

@@ -2,11 +2,14 @@
 
 import contextlib
 import logging
+import re
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from swarmsweep.errors import InputError, match_name, parse_list, parse_value
+
+_AFTER_A_LABEL = re.compile(r"\.\s*[^\W\d]\w*\s*=[^=]*$")  # the label itself may hold an =
 
 Jobs = Annotated[
     int | None,
@@ -29,7 +32,11 @@ Evaluations = Annotated[
 ]
 Settings = Annotated[
     list[str] | None,
-    Option("--set", metavar="NAME=A,B", help="A parameter's values. Repeats, making a grid."),
+    Option(
+        "--set",
+        metavar="[LABEL.]NAME=A,B",
+        help="A parameter's values, for one algorithm or for all. Repeats, making a grid.",
+    ),
 ]
 StudyFile = Annotated[
     str | None, Argument(metavar="[STUDY.toml]", help="A study file. Flags override it.")
@@ -64,12 +71,9 @@ def gather_arguments(
             raise InputError("--jobs is for this machine, and --scheduler for a cluster. Give one.")
         arguments.pop("jobs", None)
     if "params" in given:
-        replaced = {name.casefold() for name in given["params"]}
-        for table in _parameter_tables(arguments):
-            for name in [name for name in table if name.casefold() in replaced]:
-                del table[name]
-        if isinstance(shared := arguments.get("params"), dict):
-            given["params"] |= shared
+        from swarmsweep.sweep.params import Overridden
+
+        given["params"] = Overridden(arguments.get("params"), given["params"])
     arguments |= given
     if "protocol" in arguments:
         from swarmsweep.sweep.protocol import PROTOCOLS
@@ -81,21 +85,6 @@ def gather_arguments(
         if key not in arguments:
             raise InputError(f"Say what to run, with a study file or as in: swarmsweep {example}")
     return arguments
-
-
-def _parameter_tables(arguments: dict[str, Any]) -> list[dict[str, Any]]:
-    """A study file's shared table, and each algorithm's own."""
-    owners = [
-        section
-        for section in (arguments, *arguments.get("algorithms", ()))
-        if isinstance(section, dict)
-    ]
-    return [
-        table
-        for owner in owners
-        for key, table in owner.items()
-        if key.strip().casefold() == "params" and isinstance(table, dict)
-    ]
 
 
 def _refuse_other_keys(study_file: str, keys: set[str]) -> None:
@@ -129,7 +118,8 @@ def parse_number(text: str | None) -> Any:
 def parse_assignments(flag: str, texts: list[str], example: str) -> dict[str, str]:
     assignments: dict[str, str] = {}
     for text in texts:
-        name, equals, value = (part.strip() for part in text.partition("="))
+        split = text.rpartition if _AFTER_A_LABEL.search(text) else text.partition
+        name, equals, value = (part.strip() for part in split("="))
         if not (name and equals and value) or "=" in value:
             raise InputError(f"Cannot read {flag} {text!r}. Give one name each: {flag} {example}.")
         if name in assignments:

@@ -2,7 +2,9 @@
 
 import itertools
 import math
+import numbers
 import re
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,19 +12,14 @@ from typing import Any
 import numpy as np
 from scipy.stats import qmc
 
-from swarmsweep.errors import (
-    InputError,
-    is_number,
-    match_keys,
-    parse_list,
-    parse_value,
-    whole_number,
-)
-from swarmsweep.kernels.parameters import Parameter, Value
+from swarmsweep.errors import InputError, is_number, parse_list, parse_value, whole_number
+from swarmsweep.kernels.parameters import Value
 from swarmsweep.sweep import limits
-from swarmsweep.sweep.study import Study
+from swarmsweep.sweep.params import checked_value, how_to_make_real, own_values
+from swarmsweep.sweep.study import Method, Study
 
 DEFAULT_POINTS = {"sobol": 256, "grid": 7}
+_COARSE_RANGE = 10
 _FORMS = "LOW:HIGH, LOW:HIGH:log or a list A,B,C"
 
 
@@ -34,6 +31,7 @@ class Factor:
     values: tuple[Any, ...]  # the two ends of a range
     is_range: bool
     log: bool = False
+    whole: bool = False  # whether the user has said that it is of whole numbers
 
     @property
     def spec(self) -> Any:
@@ -82,7 +80,7 @@ def read_factor(name: str, spec: Any) -> Factor:
     if isinstance(spec, tuple):
         flags = {str(flag).casefold() for flag in spec[2:]}
         if len(spec) >= 2 and all(map(is_number, spec[:2])) and flags <= {"log", "int"}:
-            return Factor(name, spec[:2], True, "log" in flags)
+            return Factor(name, spec[:2], True, "log" in flags, "int" in flags)
     elif isinstance(spec, list | range | np.ndarray) and len(spec) <= limits.CONFIGS:
         return Factor(name, tuple(spec), False)
     if isinstance(spec, tuple) and not any(map(is_number, spec)):
@@ -96,26 +94,27 @@ def factors_of(study: Study, vary: Any, kind_of_study: str) -> list[Factor]:
         raise InputError(
             f"{kind_of_study} has one algorithm, with one value for each fixed parameter."
         )
-    factors = _check_factors(vary, study.methods[0].algorithm.parameters)
+    factors = _check_factors(vary, study.methods[0])
     (fixed,) = study.methods[0].configs.values()
     if both := fixed.keys() & {factor.name for factor in factors}:
         raise InputError(f"{min(both)} is both set and varied. Choose one.")
     return factors
 
 
-def _check_factors(vary: Any, parameters: tuple[Parameter, ...]) -> list[Factor]:
+def _check_factors(vary: Any, method: Method) -> list[Factor]:
     if not isinstance(vary, Mapping) or not vary:
         raise InputError(f"Say what to vary, as in --vary c1=0.5:2.5. Each is {_FORMS}.")
-    known, factors = {parameter.name: parameter for parameter in parameters}, []
-    for name, spec in match_keys("parameter", vary, known).items():
+    algorithm, factors = method.algorithm, []
+    known = {parameter.name: parameter for parameter in algorithm.parameters}
+    for name, spec in own_values(vary, method.label, algorithm).items():
         factor = read_factor(name, spec)
-        if known[name].per_lane and "int" in str(spec).casefold().replace(")", ":").split(":")[2:]:
+        if known[name].per_lane and factor.whole:
             raise InputError(f"{name} is a real number. For whole values, list them: 1,2,3.")
         if factor.is_range and isinstance(known[name].default, bool | str):
             raise InputError(f"{name} is not a number, so list its values: A,B.")
         if len(factor.values) == 1 and re.fullmatch(r"[\d.]+(-|\.\.)[\d.]+", str(factor.values[0])):
             raise InputError(f"{name} must be a number, not {spec!r}. Write a range as LOW:HIGH.")
-        values = tuple(map(known[name].check, factor.values))
+        values = tuple(checked_value(algorithm, known[name], value) for value in factor.values)
         if len(set(values)) < max(len(values), 2):
             raise InputError(
                 f"{name} needs two or more different values to vary. To fix it, use --set."
@@ -131,8 +130,20 @@ def _check_factors(vary: Any, parameters: tuple[Parameter, ...]) -> list[Factor]
             raise InputError(
                 f"A logarithmic range must start above 0, and that of {name} does not."
             )
+        if _may_be_meant_as_real(factor) and (fix := how_to_make_real(algorithm, known[name])):
+            message = f"{fix} If whole numbers are meant, vary it over {values[0]}:{values[1]}"
+            warnings.warn(f"{message}{':log' * factor.log}:int.", stacklevel=1)
         factors.append(Factor(name, values, factor.is_range, factor.log))
     return factors
+
+
+def _may_be_meant_as_real(factor: Factor) -> bool:
+    """By how its ends are written, or since whole numbers would make a coarse search of it."""
+    if not factor.is_range or factor.whole:
+        return False
+    low, high = factor.values
+    has_whole_ends = all(isinstance(end, numbers.Integral) for end in factor.values)
+    return not has_whole_ends or high - low <= _COARSE_RANGE
 
 
 def design_points(factors: list[Factor], design: str, points: Any) -> list[tuple[Value, ...]]:

@@ -12,7 +12,7 @@ import numpy as np
 from swarmsweep.errors import InputError, check_label, is_number, match_keys, whole_number
 from swarmsweep.kernels.algorithm import Algorithm
 from swarmsweep.kernels.launch import last_generation, trace_length
-from swarmsweep.kernels.parameters import Parameter, Value
+from swarmsweep.kernels.parameters import Value
 from swarmsweep.problems.catalogue import is_group
 from swarmsweep.problems.definition import Definition
 from swarmsweep.store.manifest import AlgorithmRecord, Manifest, Options, ProblemRecord, pack_seeds
@@ -21,6 +21,7 @@ from swarmsweep.sweep import protocol as protocols
 from swarmsweep.sweep.budget import Budget, read_budget
 from swarmsweep.sweep.fingerprints import checked_algorithm, checked_problems
 from swarmsweep.sweep.machine import environment
+from swarmsweep.sweep.params import Entrant, assign, checked_value
 from swarmsweep.sweep.seeds import read_seeds
 
 DEFAULT_SEEDS = 20
@@ -142,7 +143,7 @@ def build_study(
 ) -> Study:
     """Check everything that a user can say about a sweep."""
     chosen = read_problems(problems)
-    methods = _methods(_listed("algorithm", algorithms), _mapping("params", params))
+    methods = _methods(_listed("algorithm", algorithms), params)
     rtol, atol = _tolerance("rtol", rtol), _tolerance("atol", atol)
     if protocol is not None:
         fixed = {"generations": generations, "evaluations": evaluations, "rtol": rtol, "atol": atol}
@@ -211,14 +212,6 @@ def _listed(kind: str, value: Any, most: int = limits.CONFIGS) -> list[Any]:
     return items
 
 
-def _mapping(name: str, value: Any) -> Mapping[str, Any]:
-    if value is not None and not isinstance(value, Mapping):
-        raise InputError(
-            f"{name} must map names to values, as in {{'c1': [1.5, 2]}}, not {value!r}."
-        )
-    return value or {}
-
-
 def _refuse_repeats(kind: str, items: Iterable[Any], fix: str = "Remove one.") -> None:
     seen = set()
     for item in items:
@@ -238,23 +231,22 @@ def read_problems(given: Any) -> tuple[Definition, ...]:
     return tuple({problem.id: problem for group in groups for problem in group}.values())
 
 
-def _methods(entries: list[Any], shared: Mapping[str, Any]) -> tuple[Method, ...]:
-    """A shared parameter goes to every algorithm that has it and does not set it itself."""
-    specs = [_spec(entry) for entry in entries]
-    algorithms = [checked_algorithm(spec["name"]) for spec in specs]
-    grid = _grid("parameter", shared, [parameter for a in algorithms for parameter in a.parameters])
-    methods, used = [], set()
-    for spec, algorithm in zip(specs, algorithms, strict=True):
-        own = _mapping("params", spec.get("params"))
-        own_axes = _grid(f"parameter of {algorithm.name}:", own, algorithm.parameters)
-        axes = grid | own_axes
-        used |= {parameter.name for parameter in algorithm.parameters} - own_axes.keys()
+def _methods(entries: list[Any], params: Any) -> tuple[Method, ...]:
+    entrants = []
+    for spec in map(_spec, entries):
+        algorithm = checked_algorithm(spec["name"])
         label = check_label("A label", spec.get("label", algorithm.name))
-        methods.append(Method(label, algorithm, _configs(algorithm.parameters, axes)))
-    for name in sorted(grid.keys() - used):
-        message = f"The shared value of {name} has no use: each algorithm that has it sets its own."
-        warnings.warn(message, stacklevel=1)
-    _refuse_repeats("algorithm", [method.label for method in methods], "Give each its own label.")
+        entrants.append(Entrant(label, algorithm, spec.get("params")))
+    _refuse_repeats("algorithm", [each.label for each in entrants], "Give each its own label.")
+    # A generator of values may be for several algorithms, so each is read only once.
+    listed: dict[int, list[Any]] = {}
+    methods = []
+    for (label, algorithm, _), given in zip(entrants, assign(entrants, params), strict=True):
+        for name, values in given.items():
+            if id(values) not in listed:
+                listed[id(values)] = _listed(f"value for {name}", values)
+        grid = {name: listed[id(values)] for name, values in given.items()}
+        methods.append(Method(label, algorithm, _configs(algorithm, grid)))
     return tuple(methods)
 
 
@@ -269,16 +261,11 @@ def _spec(entry: Any) -> dict[str, Any]:
     return spec
 
 
-def _grid(kind: str, params: Mapping[str, Any], known: Iterable[Parameter]) -> dict[str, list[Any]]:
-    matched = match_keys(kind, params, dict.fromkeys(item.name for item in known))
-    return {name: _listed(f"value for {name}", values) for name, values in matched.items()}
-
-
-def _configs(
-    parameters: tuple[Parameter, ...], grid: Mapping[str, list[Any]]
-) -> dict[str, dict[str, Value]]:
+def _configs(algorithm: Algorithm, grid: Mapping[str, list[Any]]) -> dict[str, dict[str, Value]]:
     axes = {
-        p.name: [p.check(value) for value in grid[p.name]] for p in parameters if p.name in grid
+        p.name: [checked_value(algorithm, p, value) for value in grid[p.name]]
+        for p in algorithm.parameters
+        if p.name in grid
     }
     for name, values in axes.items():
         _refuse_repeats(f"{name} value", values)

@@ -34,6 +34,8 @@ KEYS = (
     "tuning_seed",
 )
 _MOST_BYTES = 250_000_000  # enough to list the most seeds that a study can have
+# A dotted key that has more in it than TOML allows without quotes.
+_UNQUOTED_LABEL = r"""^(?!\s*[A-Za-z0-9_.-]+\s*=)[^"'=]+\.\w+\s*="""
 
 
 def read_study_file(path: Path) -> dict[str, Any]:
@@ -85,6 +87,7 @@ def _hint(text: str, error: str) -> str:
         ("[\u2018\u2019\u201c\u201d]", "Use straight quotes."),
         ("[\u00a0\u200b\u2212]", "It has a no-break space or a typeset minus: retype it."),
         (r"\\", "Write a path with forward slashes, or in single quotes."),
+        (_UNQUOTED_LABEL, 'Put the label in quotes, as in "my method".population = 10.'),
         (r"=\s*\d+,\d", "Use a decimal point, and square brackets around a list."),
         (r"=\s*\[?\s*[^\W\d]", "Put text in quotes."),
     )

@@ -28,7 +28,8 @@ from swarmsweep.tuning.sampler import Setting
 class TuningReport(Report):
     """A Report that also has its result.
 
-    best          the winning setting, as a dict to give as `params`. It includes the fixed values
+    best          the winning setting, with the fixed values, as a dict to give as this
+                  algorithm's own `params`
     carries_over  whether it beats the defaults on more problems than it loses on, both among those
                   tuned on and among those held out; None if none was held out
     """
@@ -59,7 +60,7 @@ def tuning_report(store: Store, last_round: list[Setting], tie_tolerance: float)
             "The setting",
             [
                 _setting_table(conclusion),
-                Listing("setting.txt", _ready_to_paste(best)),
+                Listing("setting.txt", _ready_to_paste(usual.label, best)),
             ],
         ),
         Section(
@@ -135,12 +136,14 @@ def _confirmation_table(found: list[Confirmation], plan: TuningPlan) -> NamedTab
     return NamedTable("confirmation", text_table, printed=True)
 
 
-def _ready_to_paste(best: Setting) -> str:
+def _ready_to_paste(label: str, best: Setting) -> str:
+    """With the label, so that in a comparison the values do not reach the rivals too."""
+    params = {f"{label}.{name}": value for name, value in best.items()}
     flags = shlex.join(
-        word for name, value in best.items() for word in ("--set", f"{name}={value}")
+        word for key, value in params.items() for word in ("--set", f"{key}={value}")
     )
     return (
         f"As flags:\n  {flags}\n"
-        f"In a study file:\n  params = {toml_value(best)}\n"
-        f"In Python:\n  params={best!r}\n"
+        f"In a study file:\n  params = {toml_value(params)}\n"
+        f"In Python:\n  params={params!r}\n"
     )

@@ -1,9 +1,11 @@
 """Tuning, on made-up optimisers whose best setting is known, and on the real swarm."""
 
 import ast
+import functools
 import shlex
 import shutil
 import tomllib
+import warnings
 
 import numpy as np
 import pytest
@@ -125,9 +127,11 @@ def test_the_command_keeps_its_budget_resumes_and_gives_a_setting_to_paste(tmp_p
     best = tomllib.loads(as_toml)["params"]
     assert best == ast.literal_eval(as_python.strip().removeprefix("params="))
     assert shlex.split(as_flags)[1::2] == [f"{name}={value}" for name, value in best.items()]
-    again = sw.sweep("himmelblau/v1", "vch-pso", 64, params=best, evaluations=500)
+    again = sw.sweep("himmelblau/v1", ["vch-pso", "sf-pso"], 64, params=best, evaluations=500)
+    rival = sw.sweep("himmelblau/v1", "sf-pso", 64, evaluations=500)
     tuned = final[(final.algorithm == "vch-pso tuned") & (final.problem == "himmelblau/v1")]
-    assert again.runs["f"].to_pylist() == list(tuned.f) and best["c2"] == 1.5
+    assert again.runs["f"].to_pylist() == [*tuned.f, *rival.runs["f"].to_pylist()]
+    assert best["vch-pso.c2"] == 1.5
 
     stored = snapshot(tmp_path / "heats")
     assert cli("report", tmp_path, "--format", "html").stdout == printed
@@ -160,6 +164,38 @@ def test_a_stopped_tuning_says_so_and_resumes_to_the_same_winner(tmp_path, monke
         tune(out=tmp_path, params={"c2": 1})
     assert "replace" not in str(refusal.value)
     assert "On 48 fresh seeds" in words(tune(out=tmp_path, seeds=48))
+
+
+@sw.optimiser(compile=False)
+def whole(run, rng, c=2):
+    run.evaluate(run.lower + (c - 1.5) ** 2)
+
+
+@sw.optimiser(compile=False)
+def real(run, rng, c=2.0):
+    run.evaluate(run.lower + (c - 1.5) ** 2)
+
+
+STUDIES = [functools.partial(sw.tune, runs=60), functools.partial(sw.sensitivity, points=4)]
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_a_default_that_makes_a_real_parameter_whole_is_pointed_out(study):
+    for span in ((0.0, 4.0), "0:4", (1.0, 100.0, "log")):
+        with pytest.warns(UserWarning, match=r"write c=2\.0"):
+            study(LINES[0], whole, {"c": span}, seeds=2)
+    for values in ((0.5, 4), [1, 1.5]):
+        with pytest.raises(sw.InputError, match=r"write c=2\.0"):
+            study(LINES[0], whole, {"c": values}, seeds=2)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", ".*whole numbers")
+        for vary in ({"c": "0:4:int"}, {"c": (0, 50)}, {"c": [1, 2]}, {"population": (2.0, 6.0)}):
+            study(LINES[0], whole, vary, seeds=2)
+
+
+def test_the_remedy_for_a_whole_default_finds_the_real_best():
+    found = sw.tune(LINES[0], real, {"real.c": (0.0, 4.0)}, runs=300)
+    assert found.best["c"] == pytest.approx(1.5, abs=0.05)
 
 
 def test_a_third_is_held_out_in_whole_families():

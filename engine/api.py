@@ -79,7 +79,8 @@ def sweep(
     algorithms   names, or dicts with a "name" and optionally a "label" and "params"
     seeds        a count N, meaning range(N), the seeds themselves, or text such as "100:200".
                  The default is 20
-    params       a value or a list for each parameter; the lists make a grid of configs
+    params       a value or a list for each parameter; the lists make a grid of configs. A key such
+                 as "mine.population" is for the algorithm with that label alone
     generations  the budget, counted after the first population; or
     evaluations  the exact budget, or text such as "10000D" for so many to each variable. With
                  neither, it is 25,050 evaluations

@@ -1,12 +1,12 @@
 """`swarmsweep sensitivity` and `tune`."""
 
 import sys
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from swarmsweep.cli.options import (
-    Algorithms,
     Atol,
     Evaluations,
     Jobs,
@@ -14,7 +14,6 @@ from swarmsweep.cli.options import (
     Problems,
     Rtol,
     Scheduler,
-    Settings,
     StudyFile,
     cluster,
     gather_arguments,
@@ -26,6 +25,13 @@ from swarmsweep.cli.options import (
 if TYPE_CHECKING:
     from swarmsweep.render.document import Report
 
+OneAlgorithm = Annotated[
+    list[str] | None, Option("--algorithm", metavar="NAME", help="One name, such as vch-pso.")
+]
+Fixed = Annotated[
+    list[str] | None,
+    Option("--set", metavar="[LABEL.]NAME=A", help="Fix a parameter that is not varied. Repeats."),
+]
 Vary = Annotated[
     list[str] | None,
     Option(metavar="NAME=LOW:HIGH", help="Also LOW:HIGH:log, or a list A,B,C. Repeats."),
@@ -35,7 +41,7 @@ Vary = Annotated[
 def sensitivity(
     study: StudyFile = None,
     problem: Problems = None,
-    algorithm: Algorithms = None,
+    algorithm: OneAlgorithm = None,
     vary: Vary = None,
     design: Annotated[str | None, Option(metavar="sobol|grid", help="[default: sobol]")] = None,
     points: Annotated[
@@ -55,7 +61,7 @@ def sensitivity(
         Option(metavar="N", help="Add seeds until the indices are clear, up to this many."),
     ] = None,
     evaluations: Evaluations = None,
-    settings: Settings = None,
+    settings: Fixed = None,
     rtol: Rtol = None,
     atol: Atol = None,
     jobs: Jobs = None,
@@ -85,16 +91,13 @@ def sensitivity(
     )
     from swarmsweep.sensitivity import study as studies
 
-    names = (arguments.pop("problems"), arguments.pop("algorithms"), arguments.pop("vary", None))
-    with cluster(scheduler) as client:
-        made = studies.sensitivity(*names, **arguments, client=client)
-    _show(made, arguments.get("out"))
+    _run_and_show(studies.sensitivity, arguments, scheduler)
 
 
 def tune(
     study: StudyFile = None,
     problem: Problems = None,
-    algorithm: Algorithms = None,
+    algorithm: OneAlgorithm = None,
     vary: Vary = None,
     held_out: Annotated[
         list[str] | None,
@@ -113,7 +116,7 @@ def tune(
         int | None, Option(metavar="S", help="Another gives an independent tuning. [default: 0]")
     ] = None,
     evaluations: Evaluations = None,
-    settings: Settings = None,
+    settings: Fixed = None,
     rtol: Rtol = None,
     atol: Atol = None,
     jobs: Jobs = None,
@@ -145,19 +148,23 @@ def tune(
     )
     from swarmsweep.tuning import study as tunings
 
-    names = (arguments.pop("problems"), arguments.pop("algorithms"), arguments.pop("vary", None))
-    with cluster(scheduler) as client:
-        made = tunings.tune(*names, **arguments, client=client)
-    _show(made, arguments.get("out"))
+    _run_and_show(tunings.tune, arguments, scheduler)
 
 
-def _show(made: "Report", out: str | None) -> None:
+def _run_and_show(
+    make: Callable[..., "Report"], arguments: dict[str, Any], scheduler: str | None
+) -> None:
     from swarmsweep.errors import as_path
+    from swarmsweep.store.lock import in_stages
 
-    print(made, flush=True)
-    if out is None:
-        print(
-            "Nothing is stored: --out DIR keeps the runs, and a page of figures.", file=sys.stderr
-        )
-    else:
-        print(f"Wrote {made.save(as_path(out) / 'report')}", file=sys.stderr)
+    names = (arguments.pop("problems"), arguments.pop("algorithms"), arguments.pop("vary", None))
+    folder = as_path(arguments["out"]) if "out" in arguments else None
+    with in_stages(folder):  # the page is the last stage
+        with cluster(scheduler) as client:
+            made = make(*names, **arguments, client=client)
+        print(made, flush=True)
+        if folder is None:
+            outcome = "Nothing is stored: --out DIR keeps the runs, and a page of figures."
+        else:
+            outcome = f"Wrote {made.save(folder / 'report')}"
+    print(outcome, file=sys.stderr)

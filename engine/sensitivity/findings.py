@@ -24,6 +24,8 @@ from swarmsweep.stats.compare import SIGNIFICANCE, compare, p_text
 from swarmsweep.stats.provenance import add_footnotes
 from swarmsweep.stats.summary import incomplete_notes
 from swarmsweep.store.base import Store
+from swarmsweep.store.layout import MANIFEST
+from swarmsweep.store.soundness import damaged
 
 BEST, BASELINE = "best found", "baseline"
 _MOST_MAPS = 6
@@ -51,6 +53,8 @@ class Finding:
     def __init__(self, store: Store, cells: list[Cell]) -> None:
         assert store.manifest.options.sensitivity is not None
         self.plan = store.manifest.options.sensitivity
+        if self.plan["response"] not in RESPONSES:
+            raise damaged(MANIFEST, f"its response is {self.plan['response']!r}")
         self.problem, self.name = cells[0].problem.id, RESPONSES[self.plan["response"]]
         by_config = {cell.config: cell for cell in cells}
         self.settings = [
@@ -60,6 +64,9 @@ class Finding:
             self.plan["response"], [by_config[n] for n in self.plan["settings"]]
         )
         self.factors = [read_factor(name, spec) for name, spec in self.plan["vary"].items()]
+        for factor, values in map(self.column, range(len(self.factors))):
+            if not (factor.is_range or all(map(factor.includes, values))):
+                raise damaged(MANIFEST, f"it does not list every value of {factor.name}")
         self.best_column = self.response.best(self.plan["response"])
         self.obstacle = self.response.obstacle
         if not self.obstacle and not np.ptp(self.response.filled.mean(axis=0)):

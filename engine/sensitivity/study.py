@@ -26,7 +26,9 @@ from swarmsweep.sensitivity.growth import FIRST_SEEDS, more_seeds, seed_budget, 
 from swarmsweep.sensitivity.responses import RESPONSES, check_targets
 from swarmsweep.stats.ties import TIE_TOLERANCE
 from swarmsweep.store.base import Store
-from swarmsweep.store.folder import MANIFEST, FolderStore, open_folder
+from swarmsweep.store.folder import FolderStore, open_folder
+from swarmsweep.store.layout import MANIFEST
+from swarmsweep.store.lock import in_stages
 from swarmsweep.store.manifest import SensitivityPlan, unpack_seeds
 from swarmsweep.sweep import limits
 from swarmsweep.sweep.execute import check_jobs, execute
@@ -83,7 +85,21 @@ def sensitivity(
     study = design_study(base, vary, design, points, response)
     folder, jobs = None if out is None else as_path(out), check_jobs(jobs)
     most = seed_budget(study, most_seeds, seeds_were_given=seeds is not None)
-    store, found = _run_until_clear(study, most, folder, jobs, client)
+    with in_stages(folder):
+        store, found = _run_until_clear(study, most, folder, jobs, client)
+        confirmed = _confirm(base, store, found, folder, jobs, client)
+        return sensitivity_report(store, found, confirmed, TIE_TOLERANCE)
+
+
+def _confirm(
+    base: Study,
+    store: Store,
+    found: list[Finding],
+    folder: Path | None,
+    jobs: int | None,
+    client: Any,
+) -> dict[str, Store]:
+    """Run each problem's best setting beside the defaults, on fresh seeds."""
     used, confirmed = unpack_seeds(store.manifest.seeds), {}
     fresh = unused_seeds(used, min(_FRESH_PER_SEED * len(used), _MOST_FRESH))
     by_id = {problem.id: problem for problem in base.problems}
@@ -102,7 +118,7 @@ def sensitivity(
             confirmed[item.problem] = execute(
                 check, folder and _confirmation(folder, store, item), jobs, client
             )
-    return sensitivity_report(store, found, confirmed, TIE_TOLERANCE)
+    return confirmed
 
 
 def _run_until_clear(

@@ -13,13 +13,14 @@ import os
 from pathlib import Path
 from typing import Any
 
+import pyarrow as pa
+
 from swarmsweep.errors import InputError, RunError
 from swarmsweep.store.base import Store, StoredPart
+from swarmsweep.store.layout import DAMAGED, KINDS, MANIFEST, NEXT, PARTS, check_places
 from swarmsweep.store.manifest import Manifest, parse_manifest
 from swarmsweep.store.parquet import is_whole
-
-MANIFEST = "study.json"
-NEXT = ".next"  # see replacement.py
+from swarmsweep.store.soundness import check_manifest, damaged
 
 
 def write_whole(path: Path, data: bytes | bytearray) -> None:
@@ -67,36 +68,45 @@ class FolderStore(Store):
             return []
         paths = [self.path / kind / name for name in sorted(self.names)]
         if kind not in self._checked:
-            if damaged := [str(file) for file in paths if not is_whole(file)]:
+            if spoilt := [str(file) for file in paths if not is_whole(file)]:
                 raise InputError(
-                    f"Damaged, missing or not of this study: {', '.join(damaged)}. Run the sweep "
+                    f"Damaged, missing or not of this study: {', '.join(spoilt)}. Run the sweep "
                     "again with this folder, and only those runs are redone."
                 )
             self._checked.add(kind)
         return paths
+
+    def runs(self) -> pa.Table:
+        try:
+            return super().runs()
+        except (pa.ArrowInvalid, pa.ArrowNotImplementedError) as error:
+            reason = f"its parameters are not of the types that the runs have ({error})"
+            raise damaged(self.path / MANIFEST, reason) from None
 
     def part_names(self) -> list[str]:
         return sorted(self.names)
 
     def discard(self, name: str, keep_aside: bool) -> None:
         """Its runs file goes first, since that marks it as finished."""
-        for kind in ("runs", "traces"):
+        for kind in KINDS:
             path = self.path / kind / name
             if keep_aside and path.exists():
-                (aside := self.path / "damaged").mkdir(exist_ok=True)
+                (aside := self.path / DAMAGED).mkdir(exist_ok=True)
                 path.replace(aside / f"{kind}-{name}.bad")
             path.unlink(missing_ok=True)
         self.names = [other for other in self.names if other != name]
 
 
 def part_names(path: Path) -> list[str]:
-    return sorted(file.name for file in (path / "runs").glob("[!._]*.parquet"))
+    return sorted(file.name for file in (path / "runs").glob(PARTS))
 
 
 def open_folder(path: Path) -> FolderStore:
     try:
         if (path / NEXT / MANIFEST).exists():
             path /= NEXT
+        check_places([path / MANIFEST], [path / kind for kind in KINDS])
+        check_places(part for kind in KINDS for part in (path / kind).glob(PARTS))
         # Parts are listed first, so that the manifest knows them all even while a sweep extends it.
         names = part_names(path)
         data = (path / MANIFEST).read_bytes()
@@ -105,7 +115,9 @@ def open_folder(path: Path) -> FolderStore:
             f"{path} is not a study's folder: {MANIFEST}: {error.strerror}. "
             "Name the folder that a sweep wrote to."
         ) from None
-    return FolderStore(path, parse_manifest(data, str(path / MANIFEST)), names)
+    manifest = parse_manifest(data, str(path / MANIFEST))
+    check_manifest(manifest, path / MANIFEST)
+    return FolderStore(path, manifest, names)
 
 
 def cannot_write(path: Path, error: OSError) -> RunError:

@@ -9,19 +9,15 @@ from pathlib import Path
 
 from swarmsweep.errors import InputError, RunError
 from swarmsweep.store.base import conform, notes_of, open_file
+from swarmsweep.store.derived import derived_folders
 from swarmsweep.store.extension import extend, is_unchanged
-from swarmsweep.store.folder import (
-    MANIFEST,
-    FolderStore,
-    cannot_write,
-    open_folder,
-    part_names,
-    write_whole,
-)
+from swarmsweep.store.folder import FolderStore, cannot_write, open_folder, part_names, write_whole
+from swarmsweep.store.layout import ASIDE, DAMAGED, KINDS, MANIFEST, NEXT, UNFINISHED, check_places
 from swarmsweep.store.lock import LOCK, MARKER, locked
 from swarmsweep.store.manifest import Manifest
 from swarmsweep.store.parquet import Encoder, is_whole, runs_schema
-from swarmsweep.store.replacement import UNFINISHED, finish_taking_out, take_out, unfinished_labels
+from swarmsweep.store.replacement import finish_taking_out, take_out, unfinished_labels
+from swarmsweep.store.soundness import excess_of
 
 _NOT_CONTENT = {
     LOCK,
@@ -40,14 +36,18 @@ def preview(path: Path, asked: Manifest, replaced: Collection[str] = ()) -> Fold
         names = set()
     except OSError as error:
         raise _unusable(path, error) from None
+    check_places(files=[path / LOCK, path / MARKER])
     if not names:
         return FolderStore(path, asked, [])
     if MANIFEST not in names:
         raise InputError(
             f"{path} has other files in it, and no {MANIFEST}. Use a new or empty folder."
         )
+    check_places(folders=[path / name for name in (*KINDS, NEXT, *[ASIDE] * bool(replaced))])
     stored = open_folder(path)
     manifest = extend(stored.manifest, asked, str(path), due(stored, asked, replaced))
+    if excess := excess_of(manifest):
+        raise InputError(f"With these runs, {path} would have {excess}. Use a new folder.")
     return FolderStore(stored.path, manifest, stored.names)
 
 
@@ -65,7 +65,7 @@ def due(stored: FolderStore, asked: Manifest, replaced: Collection[str]) -> list
 
 def keep_whole_parts(folder: FolderStore) -> list[str]:
     """Forget the parts that are damaged, and return their names."""
-    kinds = ("runs", "traces") if folder.manifest.trace else ("runs",)
+    kinds = KINDS if folder.manifest.trace else KINDS[:1]
     damaged = [n for n in folder.names if not all(is_whole(folder.path / k / n) for k in kinds)]
     folder.names = sorted(set(folder.names) - set(damaged))
     return damaged
@@ -107,22 +107,31 @@ def _replace(folder: FolderStore, asked: Manifest, replaced: Collection[str]) ->
         warnings.warn(f"{folder.path} has no runs of {label} to replace.", stacklevel=1)
     if labels := due(stored, asked, replaced):
         _mend(stored)
+        derived = [str(place.relative_to(folder.path)) for place in derived_folders(folder.path)]
         aside = take_out(stored, labels, folder.manifest)
         folder.names = part_names(folder.path)
         print(f"The old runs of {', '.join(labels)} are kept in {aside}", file=sys.stderr)
+        if derived:
+            print(f"So is what was made from them: {', '.join(derived)}", file=sys.stderr)
 
 
 def _unusable(path: Path, error: OSError) -> InputError | RunError:
     if error.errno in _NO_ROOM:
         return cannot_write(path, error)
+    if error.filename and path in Path(error.filename).parents:
+        return InputError(
+            f"Cannot use {path} for results: {error.filename}: {error.strerror}. Put that right, "
+            "or name another folder."
+        )
     return InputError(f"Cannot use {path} for results: {error.strerror}. Name another folder.")
 
 
 def _mend(folder: FolderStore) -> None:
     damaged = keep_whole_parts(folder)
     for name in damaged:
+        check_places(folders=[folder.path / DAMAGED])
         folder.discard(name, keep_aside=True)
-    for kind in ("runs", "traces") if folder.manifest.trace else ("runs",):
+    for kind in KINDS if folder.manifest.trace else KINDS[:1]:
         (place := folder.path / kind).mkdir(exist_ok=True)
         for leftover in place.glob(".*.tmp"):
             leftover.unlink()
@@ -132,7 +141,7 @@ def _mend(folder: FolderStore) -> None:
             orphan.unlink()
     if damaged:
         warnings.warn(
-            f"Damaged, and moved to {folder.path / 'damaged'}: {', '.join(damaged)}. "
+            f"Damaged, and moved to {folder.path / DAMAGED}: {', '.join(damaged)}. "
             "Their runs are done again.",
             stacklevel=1,
         )

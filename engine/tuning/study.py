@@ -22,8 +22,11 @@ from swarmsweep.sensitivity.design import Factor, factors_of
 from swarmsweep.sensitivity.responses import check_targets
 from swarmsweep.stats.ties import TIE_TOLERANCE
 from swarmsweep.store.base import Store
-from swarmsweep.store.folder import MANIFEST, FolderStore, open_folder
+from swarmsweep.store.folder import FolderStore, open_folder
+from swarmsweep.store.layout import MANIFEST
+from swarmsweep.store.lock import in_stages
 from swarmsweep.store.manifest import TuningPlan, unpack_seeds
+from swarmsweep.store.soundness import damaged, sets_all
 from swarmsweep.sweep import limits
 from swarmsweep.sweep.execute import check_jobs, compiled_manifest, execute
 from swarmsweep.sweep.plan import rough_seconds_a_seed
@@ -110,18 +113,19 @@ def tune(
         seeds=_fresh_seeds(study, trials, is_given=seeds is not None),
         options=dataclasses.replace(study.options, tuning=plan),
     )
-    store = execute(study, folder, jobs, client)  # the defaults, which also claim the folder
-    sampler = Sampler(study.methods[0], factors, tuning_seed)
-    with status_line() as show:
-        heats = Heats(racing, plan, folder, jobs, client, show)
-        winner = Tuner(sampler, heats.run, response).winner(trials, len(factors))
-    usual = study.methods[0]
-    tuned = Method(f"{usual.label} tuned", usual.algorithm, {config_name(winner): winner})
-    study = dataclasses.replace(
-        study, methods=(usual, tuned), seeds=unpack_seeds(store.manifest.seeds)
-    )
-    store = execute(study, folder, jobs, client, earlier=store)
-    return tuning_report(store, heats.last_round, TIE_TOLERANCE)
+    with in_stages(folder):
+        store = execute(study, folder, jobs, client)  # the defaults, which also claim the folder
+        sampler = Sampler(study.methods[0], factors, tuning_seed)
+        with status_line() as show:
+            heats = Heats(racing, plan, folder, jobs, client, show)
+            winner = Tuner(sampler, heats.run, response).winner(trials, len(factors))
+        usual = study.methods[0]
+        tuned = Method(f"{usual.label} tuned", usual.algorithm, {config_name(winner): winner})
+        study = dataclasses.replace(
+            study, methods=(usual, tuned), seeds=unpack_seeds(store.manifest.seeds)
+        )
+        store = execute(study, folder, jobs, client, earlier=store)
+        return tuning_report(store, heats.last_round, TIE_TOLERANCE)
 
 
 class Heats:
@@ -226,4 +230,7 @@ def stored_report(store: Store, tie_tolerance: float) -> TuningReport:
         heats = (path.parent for path in (store.path / HEATS).glob(f"*/{MANIFEST}"))
         if opening := sorted(heat for heat in heats if _opens_a_round(heat.name)):
             last_round = list(open_folder(opening[-1]).manifest.algorithms[0].configs.values())
+            plan, usual = store.manifest.options.tuning, store.manifest.algorithms[0]
+            if plan and not all(sets_all(each, plan["vary"], usual) for each in last_round):
+                raise damaged(opening[-1], "it is no heat of this tuning")
     return tuning_report(store, last_round, tie_tolerance)

@@ -32,6 +32,28 @@ def test_a_replaced_study_equals_a_fresh_one_and_the_old_runs_open(tmp_path):
     assert not list(tmp_path.glob(".[nr]*"))
 
 
+def test_what_was_made_from_the_old_runs_goes_with_them(tmp_path):
+    old = sweep(1.0, out=tmp_path)
+    old.report(focus="mine").save(tmp_path / "report", "tex")
+    old.export(tmp_path / "for/others", "csv")
+    made = {name: snapshot(tmp_path / name) for name in ("report", "for/others")}
+    assert any(name.endswith("focus.tex") for name in made["report"])
+    (tmp_path / "report/notes.txt").write_text("my own")
+    sweep(1.0, out=tmp_path / "inner").export(tmp_path / "inner/csv", "csv")
+    inner = snapshot(tmp_path / "inner")
+
+    new = sweep(2.0, out=tmp_path, replace="mine")
+    assert {name: snapshot(tmp_path / "replaced/001" / name) for name in made} == made
+    assert [path.name for path in (tmp_path / "report").glob("[!.]*")] == ["notes.txt"]
+    assert not (tmp_path / "for/others").exists() and snapshot(tmp_path / "inner") == inner
+
+    new.export(tmp_path / "report", "csv")
+    sweep(3.0, out=tmp_path, replace="mine")
+    assert snapshot(tmp_path / "replaced/001/report") == made["report"]
+    assert (tmp_path / "replaced/002/report/runs.csv").exists()
+    assert not (tmp_path / "replaced/002/replaced").exists()
+
+
 class Killed(BaseException):
     pass
 
@@ -39,6 +61,7 @@ class Killed(BaseException):
 def test_a_kill_at_any_step_loses_nothing(tmp_path, monkeypatch):
     old, new = sweep(1.0, out=tmp_path / "whole"), everything(sweep(2.0))
     theirs, mine = (everything(old.select(algorithms=name)) for name in ("sf-de", "mine"))
+    table = (old.export(tmp_path / "whole/csv", "csv") / "runs.csv").read_bytes()
     left = [-1]
 
     def mortal(change):
@@ -63,7 +86,11 @@ def test_a_kill_at_any_step_loses_nothing(tmp_path, monkeypatch):
         assert everything(sw.load(folder).select(algorithms="sf-de")) == theirs
         places = [folder, *folder.glob("replaced/0*")]
         assert mine in [everything(sw.load(place).select(algorithms="mine")) for place in places]
+        assert table in [path.read_bytes() for path in folder.glob("**/csv/runs.csv")]
+        if (folder / "csv/runs.csv").exists():
+            assert everything(sw.load(folder).select(algorithms="mine")) == mine
         assert everything(sweep(2.0, out=folder, replace="mine")) == new
+        assert not (folder / "csv/runs.csv").exists()
     left[0] = -1
     assert steps > 20
 
@@ -78,7 +105,9 @@ def test_replace_on_the_command_line(tmp_path):
     assert "Did you mean 'sf-de'" in cli(*run, "--replace", "sf-d", status=2).stderr
     assert "--out" in cli(*run[:-2], "--replace", "sf-de", status=2).stderr
     assert snapshot(tmp_path) == before
-    assert "The old runs of sf-de are kept in" in cli(*run, "--replace", "sf-de").stderr
+    cli("export", tmp_path)
+    said = cli(*run, "--replace", "sf-de").stderr
+    assert "The old runs of sf-de are kept in" in said and "made from them: csv" in said
 
 
 def test_folders_load_as_one_and_a_shared_run_counts_once(tmp_path):

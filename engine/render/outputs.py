@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from swarmsweep.errors import InputError, RunError
+from swarmsweep.store.derived import LIST, listed_files
 
 Place = Callable[[str], Path]
-_LIST = ".swarmsweep-files"
 
 
 @contextlib.contextmanager
@@ -17,7 +17,7 @@ def generating(folder: Path) -> Iterator[Place]:
     try:
         earlier = _earlier_files(folder)
         folder.mkdir(parents=True, exist_ok=True)
-        listing = (folder / _LIST).open("w", encoding="utf-8")
+        listing = (folder / LIST).open("w", encoding="utf-8")
     except OSError as error:
         raise InputError(
             f"Cannot use {folder}: {error.strerror}. Name another with --out."
@@ -41,14 +41,10 @@ def generating(folder: Path) -> Iterator[Place]:
 
 
 def _earlier_files(folder: Path) -> list[Path]:
-    if not (folder / _LIST).exists():
+    if not (folder / LIST).exists():
         if folder.exists() and any(folder.iterdir()):
             raise InputError(
                 f"{folder} has other files in it. Name a new or empty folder with --out."
             )
         return []
-    paths = []
-    for line in (folder / _LIST).read_text(encoding="utf-8", errors="replace").splitlines():
-        with contextlib.suppress(ValueError, TypeError):
-            paths.append(folder / json.loads(line))
-    return [path for path in paths if path.resolve().is_relative_to(folder.resolve())]
+    return listed_files(folder)

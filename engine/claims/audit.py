@@ -10,15 +10,17 @@ import numpy as np
 
 from swarmsweep.claims.fit import check_claim
 from swarmsweep.claims.names import versions_named
+from swarmsweep.claims.near_misses import near_miss
 from swarmsweep.claims.printed import Printed
 from swarmsweep.claims.rows import ResultRow, examine, fitting, listed
+from swarmsweep.claims.symbols import notations_of, variables_among
 from swarmsweep.errors import InputError, as_path, is_number, match_name, whole_number
 from swarmsweep.problems.catalogue import CATALOGUE, family_of, siblings_of
-from swarmsweep.render.text_table import plural, wrap
+from swarmsweep.render.text_table import listing, plural, wrap
 from swarmsweep.tables.layouts import UNNAMED
 from swarmsweep.tables.numerals import read_numeral
 from swarmsweep.tables.printed import read_printed_tables
-from swarmsweep.tables.user_tables import Record, UserTable
+from swarmsweep.tables.user_tables import SYMBOL, Record, UserTable
 
 _COLUMNS = {
     "best": (
@@ -83,7 +85,9 @@ def audit(
     """
     if table is not None and x is None and f is None:
         assumed = whole_number("runs", runs, 1, 10**9)
-        read = read_printed_tables(as_path(table), _COLUMNS, encoding, versions_named, problem)
+        read = read_printed_tables(
+            as_path(table), _COLUMNS, encoding, versions_named, problem, variables_among
+        )
         return _audit_tables(read, assumed)
     if table is not None or problem is None or (x is None and f is None):
         raise InputError(
@@ -126,9 +130,10 @@ def _audit_claim(name: str, x: list[Printed] | None, f: Printed | None) -> Audit
     verdicts = []
     for id in ids:
         failures = check_claim(CATALOGUE[id], x, f)
-        verdicts.append(
-            Verdict(id, tuple(e.kind for e in failures), tuple(e.text for e in failures))
-        )
+        evidence = [failure.text for failure in failures]
+        if failures:
+            evidence[-1] += near_miss(CATALOGUE[id], x, f)
+        verdicts.append(Verdict(id, tuple(failure.kind for failure in failures), tuple(evidence)))
     fits = [verdict.problem for verdict in verdicts if not verdict.flags]
     lines = [wrap(f"Fits: {', '.join(fits) or 'no version in the catalogue'}", "  ")]
     if others := [verdict for verdict in verdicts if verdict.flags]:
@@ -139,11 +144,17 @@ def _audit_claim(name: str, x: list[Printed] | None, f: Printed | None) -> Audit
     return Audit(verdicts, "\n".join(lines + (["", wrap(_CAVEAT)] if not fits else [])))
 
 
+def _symbols(table: UserTable, record: Record) -> list[str]:
+    """The labels of the row's variables, in order, if it gives them all by name."""
+    return variables_among(table.text(record, "problem"), table.symbols_in(record))
+
+
 def _row(table: UserTable, record: Record) -> ResultRow:
     def printed(column: str) -> Printed | None:
         return Printed(text) if (text := table.numeral(record, column)) else None
 
-    x = [printed(column) for column in table.coordinates]
+    named = [SYMBOL + label for label in _symbols(table, record)]
+    x = [printed(column) for column in named or table.coordinates]
     while x and x[-1] is None:
         x.pop()
     if None in x:
@@ -180,12 +191,37 @@ def _audit_tables(tables: list[UserTable], assumed_runs: int) -> Audit:
         opening += f" Where the number of runs is not given, {assumed_runs} is assumed."
     notes = [
         *(note for table in tables for note in table.notes),
+        *_notes_on_points(tables, rows),
         *_unknown_problems(rows),
         *([_CAVEAT] if flagged else []),
     ]
     return Audit(
         verdicts, "\n".join([opening, *lines, *([""] if notes else []), *map(wrap, notes)])
     )
+
+
+def _notes_on_points(tables: list[UserTable], rows: list[ResultRow]) -> list[str]:
+    """How variables were read, so that a point that went unchecked is not taken to have passed."""
+    notes = []
+    records = [(table, record) for table in tables for record in table.records]
+    for (table, record), row in zip(records, rows, strict=True):
+        if symbols := _symbols(table, record):
+            names = list(CATALOGUE[versions_named(row.problem)[0]].names)
+            meaning = "its variables" if symbols == names else listing(names, 20)
+            notes.append(f"For {row.problem}, {listing(symbols, 20)} are read as {meaning}.")
+        elif (given := table.symbols_in(record)) and not row.x:
+            notes.append(
+                f"The point of {row.algorithm} ({table.place(record.line)}) is not checked, since "
+                f"{listing(given)} cannot be all the variables of {row.problem}."
+            )
+    if not any(row.x for row in rows) and sum(len(table.unused) for table in tables) > 1:
+        usual = next((found[0] for row in rows if (found := notations_of(row.problem))), None)
+        example = f", such as {listing(usual)}" if usual else ""
+        notes.append(
+            "No point was checked. Variables are read if they are headed x1, x2 and so on, or if "
+            f"the problem is named and all have their usual symbols{example}."
+        )
+    return list(dict.fromkeys(notes))
 
 
 def _unknown_problems(rows: list[ResultRow]) -> list[str]:

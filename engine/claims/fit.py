@@ -35,11 +35,16 @@ def below_optimum(problem: Definition, cost: Printed) -> bool:
     )
 
 
-def optimum_text(problem: Definition) -> str:
+def optimum_text(problem: Definition, beside: Printed) -> str:
     return (
         f"the {'proven optimum' if problem.proven else 'best known cost'} "
-        f"{number(problem.least_known_f)}"
+        f"{number(problem.least_known_f, _digits_beside(beside, 10))}"
     )
+
+
+def _digits_beside(printed: Printed, least: int) -> int:
+    """Enough to show that a value differs from the printed one."""
+    return min(max(least, printed.digits + 1), 17)
 
 
 def check_claim(
@@ -47,8 +52,9 @@ def check_claim(
 ) -> list[Failure]:
     """What fails; nothing if the claim fits."""
     if x is None:
-        below = f is not None and below_optimum(problem, f)
-        return [Failure("cost", f"the cost {f} is below {optimum_text(problem)}")] if below else []
+        if f is None or not below_optimum(problem, f):
+            return []
+        return [Failure("cost", f"the cost {f} is below {optimum_text(problem, f)}")]
     if len(x) != len(problem.names):
         return [Failure("variables", f"it has {len(problem.names)} variables, not {len(x)}")]
     failures: list[Failure] = []
@@ -141,8 +147,8 @@ class _Conditions:
         for j, name in enumerate(self._names):
             if (excess := self._least(j)) <= _SEARCH_ERROR * self._scale[j]:
                 continue
-            if name == "cost":
-                cost = number(self._problem.values(printed)[0], 8)
+            if name == "cost" and self._f:
+                cost = number(self._problem.values(printed)[0], _digits_beside(self._f, 8))
                 failures.append(Failure("cost", f"the cost there is {cost}, not {self._f}"))
             else:
                 amount = f"by at least {excess:.3g}" if excess < 1e100 else "without limit"

@@ -3,10 +3,14 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
+# For a number with at least so many digits, the most by which its last can slip and still be near.
+_NEAR = {5: 9, 3: 1, 0: 0}
+
 
 @dataclass(frozen=True)
 class Printed:
     text: str
+    slip: int = 0  # how far its last digit may be off
 
     def __str__(self) -> str:
         return self.text
@@ -16,10 +20,18 @@ class Printed:
         return float(self.text)
 
     @property
+    def digits(self) -> int:
+        return len(Decimal(self.text).as_tuple().digits)
+
+    def loosened(self, slip: int) -> "Printed":
+        most = next(most for digits, most in _NEAR.items() if self.digits >= digits)
+        return Printed(self.text, min(slip, most))
+
+    @property
     def interval(self) -> tuple[Decimal, Decimal]:
         exact = Decimal(self.text)
-        half = Decimal(5).scaleb(int(exact.as_tuple().exponent) - 1)
-        return exact - half, exact + half
+        reach = Decimal(5 + 10 * self.slip).scaleb(int(exact.as_tuple().exponent) - 1)
+        return exact - reach, exact + reach
 
     @property
     def low(self) -> float:

@@ -1,10 +1,14 @@
 """The evidence about one row of a results table."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from swarmsweep.claims.fit import below_optimum, check_claim, optimum_text
 from swarmsweep.claims.names import versions_named
+from swarmsweep.claims.near_misses import near_miss, statistics_near_miss
 from swarmsweep.claims.plausibility import check_statistics
 from swarmsweep.claims.printed import Printed
 from swarmsweep.problems.catalogue import CATALOGUE, siblings_of
@@ -41,8 +45,40 @@ def examine(row: ResultRow, assumed_runs: int) -> list[Evidence]:
     if len(versions) == 1:
         return _against_version(row, versions[0]) + found
     if versions and not fitting(row, [version.id for version in versions]):
-        return [Evidence("fits-no-version", "no version of this family allows this result"), *found]
+        return [Evidence("fits-no-version", _why_no_version(row, versions)), *found]
     return found
+
+
+def _why_no_version(row: ResultRow, versions: list[Definition]) -> str:
+    """By what fails on the version that comes nearest."""
+    opening, lowest = "no version of this family allows this result", _lowest(row)
+    if not row.x:
+        assert lowest
+        name, cost = lowest
+        least = min(versions, key=lambda version: version.least_known_f or 0)
+        return (
+            f"{opening}: the {name} {cost} is below {optimum_text(least, cost)} of {least.id}, "
+            f"which is the lowest of all{near_miss(least, None, cost)}"
+        )
+    if len(row.x) != len(names := versions[0].names):
+        return f"{opening}: it has {len(names)} variables, not {len(row.x)}"
+    misfits = {version.id: _misfit(version, row.x, row.best) for version in versions}
+    nearest = min(misfits, key=lambda id: misfits[id].remoteness)
+    return f"{opening}. The nearest is {nearest}: at the printed point, {misfits[nearest].reason}"
+
+
+class _Misfit(NamedTuple):
+    reason: str
+    remoteness: tuple[float, ...]
+
+
+def _misfit(version: Definition, x: tuple[Printed, ...], f: Printed | None) -> _Misfit:
+    """After a near miss, a cost that agrees is the surest sign of the version that was meant."""
+    failures, near = check_claim(version, x, f), near_miss(version, x, f)
+    is_other_cost = any(failure.kind == "cost" for failure in failures)
+    gap = abs(version.values(np.array([each.value for each in x]))[0] - f.value) if f else 0
+    remoteness = (not near, is_other_cost, len(failures), math.inf if math.isnan(gap) else gap)
+    return _Misfit(" and ".join(failure.text for failure in failures) + near, remoteness)
 
 
 def statistical_evidence(row: ResultRow, assumed_runs: int) -> list[Evidence]:
@@ -52,6 +88,8 @@ def statistical_evidence(row: ResultRow, assumed_runs: int) -> list[Evidence]:
     text = fault.explain(runs)
     if row.runs is None and fault.runs_needed and fault.runs_needed <= _ORDINARY_RUNS:
         text += ", and the table does not say how many there were, so this may be nothing"
+    else:
+        text += statistics_near_miss((row.best, row.worst, row.mean, row.std), runs)
     return [Evidence(fault.flag, text)]
 
 
@@ -80,10 +118,13 @@ def _against_version(row: ResultRow, claimed: Definition) -> list[Evidence]:
     others = fitting(row, siblings_of(claimed.id)) if failures or below or not row.x else []
     instead = f"it is possible on {listed(others)}" if others else "no other version allows it"
     if lowest and below:
-        text = f"the {lowest[0]} {lowest[1]} is below {optimum_text(claimed)}; {instead}"
-        found.append(Evidence("best-below-optimum", text))
+        name, cost = lowest
+        text = f"the {name} {cost} is below {optimum_text(claimed, cost)}"
+        text += near_miss(claimed, None, cost)
+        found.append(Evidence("best-below-optimum", f"{text}; {instead}"))
     if failures:
         text = f"at the printed point, {' and '.join(failure.text for failure in failures)}"
+        text += near_miss(claimed, row.x, row.best)
         found.append(Evidence("point-does-not-fit", text + (f"; {instead}" if not below else "")))
     if row.best and (
         similar := [other for other in others if _resembles(row.best, other, claimed)]

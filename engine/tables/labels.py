@@ -1,13 +1,15 @@
 """What one cell of a printed table is: a number, a mean ± deviation, a statistic or a caption."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
 from swarmsweep.tables.numerals import is_missing, readings
-from swarmsweep.tables.user_tables import NAMES, key_of
+from swarmsweep.tables.user_tables import NAMES, SYMBOL, key_of, numbered
 
+# From a problem's name and some labels to those that name its variables.
+VariablesAmong = Callable[[str, Collection[str]], list[str]]
 PLUS_MINUS = re.compile(r"±|\+/?[-−]|\$?\\pm\$?")
 PAIR = "mean ± std"
 _OTHER_STATISTICS = re.compile(
@@ -39,6 +41,8 @@ def without_rank(text: str) -> str:
 
 def halves(text: str) -> list[str]:
     """The mean and deviation in a cell, without the mark of a test after them. Otherwise none."""
+    if not text:
+        return []
     for _ in range(2):
         text = without_rank(_TEST_MARK.sub("", text))
     found = re.fullmatch(r"(.+?)\s*\(\s*±?(.+)\)", text)
@@ -48,6 +52,8 @@ def halves(text: str) -> list[str]:
 
 def is_value(text: str) -> bool:
     """A number with a stray mark counts, so that it is refused and not taken for a name."""
+    if not text:
+        return False
     return bool(readings(text) or halves(text) or re.match(r"\W?(\d+[.,]\d|\d+\W*$|\d+ ?±)", text))
 
 
@@ -60,6 +66,13 @@ def runs_in(caption: str) -> str | None:
 class Vocabulary:
     spellings: dict[str, str]  # of the columns' names
     is_problem: Callable[[str], Any]
+    variables_among: VariablesAmong
+    symbols: frozenset[str] = frozenset()
+
+    def with_symbols(self, problems: Iterable[str], labels: Collection[str]) -> "Vocabulary":
+        """Alone, d or t is a dimension or a test. It is a variable only beside all the others."""
+        found = (self.variables_among(problem, labels) for problem in set(problems))
+        return replace(self, symbols=frozenset().union(*found))
 
     def kind(self, text: str) -> str | None:
         """Whether it heads problems or algorithms."""
@@ -68,7 +81,11 @@ class Vocabulary:
 
     def statistic(self, text: str) -> str | None:
         """Its usual name; "" for a statistic that is of no use; None if it is no statistic."""
-        key = key_of(re.sub(r"(?<=\d)\s*\(.*\)$", "", text))  # as in x1 (d)
+        if not text:  # most cells of a wide sheet
+            return None
+        if text in self.symbols:
+            return SYMBOL + text
+        key = key_of(numbered(text))
         bare = re.sub(
             r"^f(?=[a-z]{3})|(?<=[a-z]{2})(values?|cost|fitness|results?|solution)$", "", key
         )

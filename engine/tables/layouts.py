@@ -19,7 +19,7 @@ from swarmsweep.tables.labels import (
     without_rank,
 )
 from swarmsweep.tables.sections import Section, cell_at, sections_of
-from swarmsweep.tables.user_tables import Record
+from swarmsweep.tables.user_tables import Record, is_variable
 
 UNNAMED = "an unnamed problem"
 
@@ -47,11 +47,13 @@ class Layout:
 
     def entries(self, records: list[Record], name: str, problem: str | None) -> Iterator[Entry]:
         """`name` is the sheet's or the file's, and may be that of a problem."""
-        for section in sections_of(records, self._words):
+        for section in sections_of(records, self._words.with_symbols((), ())):
             titles = [*(row[0] for row in section.headings), *reversed(section.titles)]
             titles += [] if section.titles or problem else [name]
             known = filter(None, map(self._words.problem_in, titles))
             title = next(known, problem or [UNNAMED, *section.titles][-1])
+            labels = section.labels()
+            self._words = self._words.with_symbols([title, *labels], labels)
             if section.headings:
                 yield from self._entries_of(section, title)
 
@@ -132,7 +134,7 @@ class Layout:
             if not (has_digits and is_wanted) or self._words.statistic(top) == "":
                 self.unused[top or section.above(column)[0]] = None
                 continue
-            is_about_variables = has_algorithms and str(statistic).startswith("x")
+            is_about_variables = has_algorithms and is_variable(statistic or "")
             if self._words.statistic(top) or (
                 is_about_variables and not self._words.is_problem(top)
             ):

@@ -8,8 +8,9 @@ from typing import Any
 
 from swarmsweep.errors import InputError
 from swarmsweep.tables import user_tables
-from swarmsweep.tables.labels import PLUS_MINUS, Vocabulary, is_value
+from swarmsweep.tables.labels import PLUS_MINUS, VariablesAmong, Vocabulary, is_value
 from swarmsweep.tables.layouts import Entry, Layout, UnclearLayout
+from swarmsweep.tables.sections import cell_at
 from swarmsweep.tables.user_tables import DELIMITERS, NAMES, Record, UserTable, key_of
 from swarmsweep.tables.workbook import is_workbook, read_sheets
 
@@ -20,19 +21,19 @@ def read_printed_tables(
     encoding: str | None,
     is_problem: Callable[[str], Any],
     problem: str | None,
+    variables_among: VariablesAmong = lambda problem, labels: [],
 ) -> list[UserTable]:
     """A table for each sheet that has results. `problem` is for results that name none."""
-    spellings = user_tables.spellings_of(numeric, points=True)
+    words = Vocabulary(user_tables.spellings_of(numeric, points=True), is_problem, variables_among)
     sheets: dict[str | None, list[str]]
     if is_workbook(path):
         sheets = {n: user_tables.as_lines(rows) for n, rows in read_sheets(path, encoding).items()}
     else:
         sheets = {None: user_tables.read_lines(path, encoding)}
-    tables, empty, layout = [], [], Layout(Vocabulary(spellings, is_problem))
+    tables, empty, layout = [], [], Layout(words)
     for sheet, lines in sheets.items():
-        if _is_plain(path, lines, spellings):
-            tables.append(user_tables.table_of_lines(path, lines, spellings, sheet))
-        elif table := _rearranged(path, lines, sheet, layout, problem):
+        table = _plain(path, lines, sheet, words)
+        if table := table or _rearranged(path, lines, sheet, layout, problem):
             tables.append(table)
         else:
             empty.append(f"No results were found on the sheet {sheet!r}.")
@@ -44,11 +45,12 @@ def read_printed_tables(
         )
     if not tables:
         try:
-            user_tables.table_of_lines(path, next(iter(sheets.values())), spellings)
+            user_tables.table_of_lines(path, next(iter(sheets.values())), words.spellings)
         except InputError as error:
             advice = "A table as a paper prints it needs Best, Mean or Std at its side or its top."
             raise InputError(f"{error} {advice}") from None
         raise InputError(f"{path} has no results that can be read. Give each row its own names.")
+    tables[0].unused += filter(None, layout.unused)
     tables[0].notes += [*empty, *([f"Not used: {unused}."] if unused else [])]
     if problem and not any(t.cell(r, "problem") == problem for t in tables for r in t.records):
         warnings.warn(
@@ -57,16 +59,20 @@ def read_printed_tables(
     return tables
 
 
-def _is_plain(path: Path, lines: list[str], spellings: dict[str, str]) -> bool:
-    """Whether it has a row for each result already, with both names in it."""
-    if not user_tables.has_header(lines, spellings):
-        return False
+def _plain(path: Path, lines: list[str], sheet: str | None, words: Vocabulary) -> UserTable | None:
+    """The table, if it has a row for each result already, with both names in it."""
+    if not user_tables.has_header(lines, spellings := words.spellings):
+        return None
     _, header, records = user_tables.header_and_records(path, lines, spellings)
     place = [spellings.get(key_of(title)) for title in header.cells].index("problem")
     rows = [record.cells for record in records if any(map(is_value, record.cells))]
     has_gaps = any(len(cells) > place and not cells[place] for cells in rows)
     has_pairs = any(PLUS_MINUS.search(text) and is_value(text) for cells in rows for text in cells)
-    return not (has_gaps or has_pairs)
+    if has_gaps or has_pairs:
+        return None
+    problems = (cell_at(cells, place) for cells in rows)
+    symbols = words.with_symbols(problems, header.cells).symbols
+    return user_tables.table_of_lines(path, lines, spellings, sheet, symbols)
 
 
 def _split(path: Path, lines: list[str]) -> tuple[str, list[Record]]:

@@ -18,6 +18,11 @@ class Section:
     def width(self) -> int:
         return max(len(row.cells) for row in self.rows)
 
+    def labels(self) -> set[str]:
+        """All its texts that are not numbers."""
+        lines = (*self.headings, *(row.cells for row in self.rows))
+        return {text for text in set().union(*lines) if text and not is_value(text)}
+
     def column(self, place: int) -> list[str]:
         return [cell_at(row.cells, place) for row in self.rows]
 

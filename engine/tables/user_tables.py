@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
@@ -22,6 +22,8 @@ _ENCODING_ADVICE = (
     "(Russian)"
 )
 DELIMITERS = ",;\t|"
+_BLANK = f"{DELIMITERS} "
+SYMBOL = "x: "  # begins the name of a column that holds a variable under its own symbol
 NAMES = {
     "problem": ("problem", "problemid", "problemname", "function", "benchmark"),
     "algorithm": ("algorithm", "algorithms", "method", "optimiser", "optimizer", "solver", "algo"),
@@ -42,6 +44,7 @@ class UserTable:
     places: dict[str, int]  # of the columns that are known
     records: list[Record] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # on what was passed over
+    unused: list[str] = field(default_factory=list)  # the labels among that
     marks: set[str] = field(default_factory=set)  # the decimal marks that the file may be using
     sheet: str | None = None
 
@@ -53,6 +56,11 @@ class UserTable:
         return sorted(
             (n for n in self.places if re.fullmatch(r"x\d+", n)), key=lambda n: int(n[1:])
         )
+
+    def symbols_in(self, record: Record) -> list[str]:
+        """The labels of the variables that the row gives by name."""
+        columns = (name for name in self.places if name.startswith(SYMBOL))
+        return [c.removeprefix(SYMBOL) for c in columns if not is_missing(self.cell(record, c))]
 
     def cell(self, record: Record, column: str) -> str:
         place = self.places.get(column, len(record.cells))
@@ -89,8 +97,18 @@ class UserTable:
         return int(value)
 
 
+def is_variable(column: str) -> bool:
+    return column.startswith(SYMBOL) or bool(re.fullmatch(r"x\d+", column))
+
+
 def key_of(title: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", title).casefold()))
+
+
+def numbered(title: str) -> str:
+    """A variable's number alone, from such as x1 (d) or Length (x1). Any other title as it is."""
+    found = re.fullmatch(r"(x_?\d+)\s*\(.*\)|[^(]+\((x_?\d+)\)", title, re.IGNORECASE)
+    return found[1] or found[2] if found else title
 
 
 def spellings_of(numeric: Mapping[str, tuple[str, ...]], points: bool = False) -> dict[str, str]:
@@ -123,6 +141,8 @@ def as_lines(rows: list[list[str]]) -> list[str]:
     """A sheet as text, split by tabs."""
     return [
         "\t".join(f'"{text}"' if text else "" for text in (c.replace('"', '""') for c in row))
+        if row
+        else ""
         for row in rows
     ]
 
@@ -145,18 +165,25 @@ def header_and_records(
 
 
 def table_of_lines(
-    path: Path, lines: list[str], spellings: dict[str, str], sheet: str | None = None
+    path: Path,
+    lines: list[str],
+    spellings: dict[str, str],
+    sheet: str | None = None,
+    symbols: Collection[str] = (),
 ) -> UserTable:
+    """`symbols` are the headings that name variables."""
     delimiter, header, records = header_and_records(path, lines, spellings)
-    table = UserTable(path, delimiter, header.cells, _places(path, header, spellings), sheet=sheet)
+    places = _places(path, header, spellings, symbols)
+    table = UserTable(path, delimiter, header.cells, places, sheet=sheet)
     if table.coordinates != [f"x{i}" for i in range(1, len(table.coordinates) + 1)]:
         raise InputError(
             f"{path} has {', '.join(table.coordinates)}. Number them from x1, with no gap."
         )
     if "x1" in spellings and "x0" in map(key_of, header.cells):
         raise InputError(f"{path} has a column x0. Number the variables from x1.")
-    if ignored := [t for i, t in enumerate(header.cells) if t and i not in table.places.values()]:
-        table.notes.append(f"Columns not used: {', '.join(map(repr, ignored))}.")
+    table.unused = [t for i, t in enumerate(header.cells) if t and i not in places.values()]
+    if table.unused:
+        table.notes.append(f"Columns not used: {', '.join(map(repr, table.unused))}.")
     table.records = [record for record in records if _is_data(table, record)]
     if not table.records:
         raise InputError(f"{path} has a header, on line {header.line}, but no rows below it.")
@@ -183,28 +210,37 @@ def _find_header(path: Path, lines: list[str], spellings: dict[str, str]) -> tup
 
 
 def records_of(path: Path, lines: list[str], start: int, delimiter: str) -> list[Record]:
-    reader = csv.reader(
-        io.StringIO("\n".join(lines[start:])), delimiter=delimiter, skipinitialspace=True
-    )
-    records, line = [], start + 1
+    """Of several blank lines together, only the first is a record. A sheet can have a million."""
+    kept = [
+        index
+        for index in range(start, len(lines))
+        if index == start or lines[index].strip(_BLANK) or lines[index - 1].strip(_BLANK)
+    ]
+    text = io.StringIO("\n".join(lines[index] for index in kept))
+    reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
+    records, first = [], 0
     try:
         for cells in reader:
             if any(delimiter in cell.partition("\n")[2] for cell in cells):
                 raise csv.Error("a quotation mark is not closed")
-            records.append(Record(line, [cell.strip().lstrip("\ufeff") for cell in cells]))
-            line = start + reader.line_num + 1
+            records.append(Record(kept[first] + 1, [c.strip().lstrip("\ufeff") for c in cells]))
+            first = reader.line_num
     except csv.Error as error:
+        line = kept[first] + 1
         raise InputError(f"{path}, line {line}: {error}. Check its quotation marks.") from None
     return records
 
 
-def _places(path: Path, header: Record, spellings: dict[str, str]) -> dict[str, int]:
+def _places(
+    path: Path, header: Record, spellings: dict[str, str], symbols: Collection[str]
+) -> dict[str, int]:
     """In swarmsweep's own runs, a column F is a parameter, and f is the cost."""
     places: dict[str, int] = {}
     for place, title in enumerate(header.cells):
         if title == "F" and {"f", "config"} <= {*header.cells}:
             continue
-        if (name := spellings.get(key_of(title))) and places.setdefault(name, place) != place:
+        name = SYMBOL + title if title in symbols else spellings.get(key_of(numbered(title)))
+        if name and places.setdefault(name, place) != place:
             raise InputError(
                 f"{path}, line {header.line}: the columns {header.cells[places[name]]!r} and "
                 f"{title!r} both mean {name}. Rename or remove one."
@@ -219,7 +255,7 @@ def _is_data(table: UserTable, record: Record) -> bool:
     if len(filled) == 1 and len(re.findall(r"[,;\t|]", filled[0])) < 2:
         table.notes.append(f"Line {record.line} is passed over as a note: {filled[0][:60]!r}.")
         return False
-    needed = max(place for name, place in table.places.items() if name not in table.coordinates)
+    needed = max(place for name, place in table.places.items() if not is_variable(name))
     titled = max(place for place, title in enumerate(table.header) if title)
     # An empty cell too many is a trailing separator, unless a decimal comma may have made it.
     split_number = table.delimiter == "," and re.search(

@@ -3,12 +3,16 @@
 import io
 import re
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from swarmsweep.errors import InputError
 
-_MOST_CELLS = 20_000_000
+_MOST_CELLS, _MOST_CHARACTERS = 20_000_000, 200_000_000  # on a sheet
+# Rows are filled out to the widest. A stray cell far to the right must not make that the main work.
+_MOST_PADDING, _PADDING_PER_CELL = 1_000_000, 20
+_Place = tuple[int, int]  # a row and a column, from 1
 
 
 def is_workbook(path: Path) -> bool:
@@ -46,27 +50,70 @@ def read_sheets(path: Path, encoding: str | None) -> dict[str, list[list[str]]]:
             f"{path} cannot be read as a workbook ({type(error).__name__}: {error}). Save it again "
             "as .xlsx or CSV."
         ) from None
-    if not (sheets := {name: rows for name, rows in sheets.items() if any(map(any, rows))}):
+    if not (sheets := {name: rows for name, rows in sheets.items() if rows}):
         raise InputError(f"{path} has no sheet with anything on it.")
     return sheets
 
 
 def _rows(path: Path, sheet: Any, formulas: Any) -> list[list[str]]:
-    sheet.reset_dimensions()  # some programs write a wrong size
-    formulas.reset_dimensions()
-    rows, count = [], 0
-    for cells, written in zip(sheet.iter_rows(), formulas.iter_rows(), strict=True):
-        if (count := count + len(cells)) > _MOST_CELLS:
-            raise InputError(f"{path} has more than the limit of {_MOST_CELLS:,} cells on a sheet.")
-        for cell, formula in zip(cells, written, strict=True):
-            if formula.data_type == "f" and cell.value is None and cell.data_type == "n":
-                raise InputError(
-                    f"{path}, sheet {sheet.title!r}, cell {formula.coordinate} is a formula that "
-                    "has never been worked out. Open the file in a spreadsheet, and save it."
-                )
-        rows.append([_text(cell) for cell in cells])
-    width = max((i + 1 for row in rows for i, text in enumerate(row) if text), default=0)
-    return [(row + [""] * width)[:width] for row in rows]
+    """Rows with text are of one width, and the others are empty."""
+    where = f"{path}, sheet {sheet.title!r}"
+    texts = _texts(where, sheet, formulas)
+    if not texts:
+        return []
+    lowest, farthest = max(texts), max(texts, key=lambda place: place[::-1])
+    height, width, used = lowest[0], farthest[1], {row for row, _ in texts}
+    most_padding = max(_MOST_PADDING, _PADDING_PER_CELL * len(texts))
+    if height * width > _MOST_CELLS or len(used) * width > most_padding:
+        ends = " and ".join(dict.fromkeys(map(_cell_name, (farthest, lowest))))
+        raise InputError(
+            f"{where}, has text as far out as {ends}. That spreads it over {height * width:,} "
+            "cells, which is too many. Delete what is not part of the table."
+        )
+    rows: list[list[str]] = [[]] * height
+    for row in used:
+        rows[row - 1] = [""] * width
+    for (row, column), text in texts.items():
+        rows[row - 1][column - 1] = text
+    return rows
+
+
+def _cell_name(place: _Place) -> str:
+    from openpyxl.utils import get_column_letter
+
+    return f"{get_column_letter(place[1])}{place[0]}"
+
+
+def _texts(where: str, sheet: Any, formulas: Any) -> dict[_Place, str]:
+    texts, length = {}, 0
+    for count, (cell, formula) in enumerate(zip(_cells(sheet), _cells(formulas), strict=True)):
+        if formula.data_type == "f" and cell.value is None and cell.data_type == "n":
+            raise InputError(
+                f"{where}, cell {formula.coordinate} is a formula that has never been worked out. "
+                "Open the file in a spreadsheet, and save it."
+            )
+        if text := _text(cell):
+            texts[cell.row, cell.column] = text
+            length += len(text)
+        if count >= _MOST_CELLS or length > _MOST_CHARACTERS:
+            raise InputError(
+                f"{where}, is past the limit of {_MOST_CELLS:,} cells or {_MOST_CHARACTERS:,} "
+                "characters. Keep only the results on it."
+            )
+    return texts
+
+
+def _cells(sheet: Any) -> Iterator[Any]:
+    """Only those that the file has. openpyxl's public ways fill in every cell between them."""
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.worksheet._reader import WorkSheetParser
+
+    book = sheet.parent
+    strings, date_formats = sheet._shared_strings, book._date_formats  # noqa: SLF001
+    with sheet._get_source() as source:  # noqa: SLF001
+        parser = WorkSheetParser(source, strings, book.data_only, book.epoch, date_formats)
+        for _, cells in parser.parse():
+            yield from (ReadOnlyCell(sheet, **cell) for cell in cells)
 
 
 def _text(cell: Any) -> str:

@@ -22,6 +22,7 @@ from swarmsweep.tables.sections import Section, cell_at, sections_of
 from swarmsweep.tables.user_tables import Record, is_variable
 
 UNNAMED = "an unnamed problem"
+_Columns = dict[int, tuple[str, str | None]]
 
 
 class Entry(NamedTuple):
@@ -62,7 +63,9 @@ class Layout:
         first = self._first_value_column(section, down)
         name_columns = [c for c in range(first) if c != down and self._has_names(section, c)]
         kinds = [self._kind_of(section, column) for column in name_columns]
-        columns = self._value_columns(section, first, down, "algorithm" in kinds)
+        columns = self._value_columns(section, first, down)
+        if "algorithm" in kinds or (None in kinds and self._words.is_problem(title)):
+            columns = self._without_captions(columns)
         runs = next(filter(None, map(runs_in, section.titles)), None)
         for row, names in self._named_rows(section.rows, name_columns, down):
             label = "" if down is None else cell_at(row.cells, down)
@@ -113,9 +116,7 @@ class Layout:
         """By its lowest heading: "Algorithms" may stand over their names."""
         return self._words.kind(next(filter(None, section.above(column)), ""))
 
-    def _value_columns(
-        self, section: Section, first: int, down: int | None, has_algorithms: bool
-    ) -> dict[int, tuple[str, str | None]]:
+    def _value_columns(self, section: Section, first: int, down: int | None) -> _Columns:
         """Each one's name, and its statistic unless the rows give that."""
         found = {}
         for column in range(first, section.width):
@@ -134,13 +135,22 @@ class Layout:
             if not (has_digits and is_wanted) or self._words.statistic(top) == "":
                 self.unused[top or section.above(column)[0]] = None
                 continue
-            is_about_variables = has_algorithms and is_variable(statistic or "")
-            if self._words.statistic(top) or (
-                is_about_variables and not self._words.is_problem(top)
-            ):
-                top = ""
-            found[column] = top, statistic
+            found[column] = "" if self._words.statistic(top) else top, statistic
         return found
+
+    def _without_captions(self, columns: _Columns) -> _Columns:
+        """Where rows are algorithms, a heading over a point or its one cost may name nothing.
+
+        So "Design variables" and "Results" do not part a point from its cost.
+        """
+        captions = {top for top, statistic in columns.values() if is_variable(statistic or "")}
+        over_costs = [top for top, statistic in columns.values() if statistic == "best"]
+        if captions and len(over_costs) == 1:
+            captions.update(over_costs)
+        return {
+            column: ("" if top in captions and not self._words.is_problem(top) else top, statistic)
+            for column, (top, statistic) in columns.items()
+        }
 
     def _top_of(self, section: Section, column: int, first: int) -> str:
         """A heading above a row of statistics stands over all of them, to the next heading."""

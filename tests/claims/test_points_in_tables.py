@@ -19,13 +19,15 @@ def words(found):
 
 
 def tables_of(problem, variables, right, wrong):
-    """The same two claims as a plain table, and in two of the layouts that papers have."""
+    """The same two claims as a plain table, and in the layouts that papers have."""
     labels, values = ",".join(variables), ",".join(variables.values())
     gap, rows = "," * len(variables), [f"A,{values},{right}", f"B,{values},{wrong}"]
     down = ";".join(f"{label},{value},{value}" for label, value in variables.items())
     return [
         f"problem,algorithm,{labels},best;{problem},{rows[0]};{problem},{rows[1]}",
         f"{problem};Algorithm,Optimal values{gap}Optimum cost;,{labels},;{';'.join(rows)}",
+        f"{problem};Study,Design variables{gap}Results;,{labels},Cost;{';'.join(rows)}",
+        f"{problem};Method,Solution found{gap};,{labels},f(x);{';'.join(rows)}",
         f"{problem};Design variables,A,B;{down};f(x),{right},{wrong}",
     ]
 
@@ -68,7 +70,10 @@ def renamed(labels):
         ("cec2020/rc21", {"ri": "70", "ro": "90", "t": "1", "F": "900", "Z": "2"}, "0.2352", "9"),
     ],
 )
-def test_variables_are_read_by_name_in_any_layout(problem, variables, right, wrong, tmp_path):
+def test_variables_are_read_by_name_in_any_layout(
+    problem, variables, right, wrong, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("swarmsweep.claims.rows.siblings_of", lambda id: [])  # only for speed
     for text in tables_of(problem, variables, right, wrong):
         found = audit(tmp_path, text)
         flags = [(verdict.algorithm, verdict.flags) for verdict in found.verdicts]

@@ -8,7 +8,7 @@ from swarmsweep.claims.printed import Printed
 from swarmsweep.problems.definition import Definition
 
 _MOST_SUSPECTS = 12  # each one takes a search
-_SLIPS = {1: "off by 1, as when digits are cut off and not rounded", 9: "wrong"}
+_SLIPS = {1: "off by 1", 9: "wrong"}  # how far a last digit is off, and that in words
 
 
 def near_miss(problem: Definition, x: Sequence[Printed] | None, f: Printed | None) -> str:

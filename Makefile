@@ -16,7 +16,7 @@ reproduce: $(VENV)/.base
 	$(BIN)/swarmsweep reproduce
 
 # The tests start hundreds of interpreters, each of which would otherwise parse the package again.
-test: $(VENV)/.test
+test: $(VENV)/.test $(VENV)/.mealpy
 	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --dist loadfile -p no:benchmark
 
 lint: $(VENV)/.test $(VENV)/.lint
@@ -64,6 +64,11 @@ $(BIN)/python:
 
 $(VENV)/.base: pyproject.toml $(FOLDERS) | $(BIN)/python
 	$(INSTALL) .
+	@touch $@
+
+# mealpy asks for an older NumPy than swarmsweep takes, but works with this one.
+$(VENV)/.mealpy: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --no-deps "mealpy>=3.0.3,<3.1"
 	@touch $@
 
 $(VENV)/.%: pyproject.toml $(FOLDERS) | $(BIN)/python

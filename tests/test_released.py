@@ -192,3 +192,32 @@ def test_a_released_call_still_means_what_it_did(name, released):
         default = NEW_DEFAULTS.get((name, argument), default)
         assert now.pop(argument)[1:] == [kind, default] or default is None
     assert all(default is not None or "VAR" in kind for _, kind, default in now.values())
+
+
+def extend_wrong(problem="mine.py:sphere", algorithms="mine.py:gatherer", **options):
+    return sw.sweep(problem, algorithms, 5, evaluations=200, trace=4, jobs=1, **options)
+
+
+@same_python
+@written_by("1150f56")
+@pytest.mark.parametrize("decorator", ["@sw.optimiser", "@sw.optimiser(compile=False)"])
+def test_miscompiled_runs_are_never_added_to(release, decorator):
+    Path("mine.py").write_text(Path("mine.py").read_text().replace("@sw.optimiser", decorator))
+    for problem in ("mine.py:sphere", ["mine.py:sphere", "mine.py:bowl"]):
+        with pytest.raises(sw.InputError, match=r"not what it gives now.*--replace gatherer"):
+            extend_wrong(problem, out="wrong")
+    assert len(sw.load("wrong").runs) == 3
+    assert extend_wrong(out="wrong", replace="gatherer").runs["x"] == extend_wrong().runs["x"]
+    assert max(extend_wrong(out="wrong").runs["f"].to_pylist()) < 1e-4
+
+
+@same_python
+@written_by("1150f56")
+def test_runs_that_cannot_be_made_again_are_not_vouched_for(release):
+    with pytest.raises(sw.InputError, match=r"cannot be checked.*--replace gatherer"):
+        extend_wrong("mine.py:bowl", out="wrong")
+    with pytest.warns(UserWarning, match=r"runs of gatherer.*may be wrong.*--replace gatherer"):
+        extend_wrong(algorithms="vch-pso", out="wrong")
+    sw.sweep("mine.py:sphere", "mine.py:gatherer", [9], evaluations=200, trace=4, out="new")
+    with pytest.warns(UserWarning, match="read together with runs that were checked"):
+        sw.load(["wrong", "new"])

@@ -303,7 +303,7 @@ class FrozenDefinition(Definition):
         return failure
 
     @functools.cached_property
-    def _packed(self) -> PackedFunction:
+    def packed(self) -> PackedFunction:
         return pack(self.formula, self._digest, self.interpreted)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -311,7 +311,7 @@ class FrozenDefinition(Definition):
         route = pickle.dumps(self.route.rebuild)
         return unpack_once, (
             _rebuild,
-            self._packed,
+            self.packed,
             tuple(facts.items()),
             route,
             self._digest.has_jitted,

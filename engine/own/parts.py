@@ -180,7 +180,7 @@ class UsersPart:
     def fall_back(self, fault: str) -> None:
         """From now on it runs as Python, in later processes too."""
         vars(self).update(_native=None, is_miscompiled=True)
-        vars(self).pop("_packed", None)
+        vars(self).pop("packed", None)
         self.verdict.fault = fault
         self.verdict.save()
         warnings.warn(
@@ -232,7 +232,7 @@ class UsersPart:
         return eval(f"lambda {lead}: inner({', '.join(passed + keywords)})", space)
 
     @functools.cached_property
-    def _packed(self) -> PackedFunction:
+    def packed(self) -> PackedFunction:
         return pack(self.function, self.digest or Digest(self.function, {}), self.interpreted)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -249,7 +249,7 @@ class UsersPart:
             "_declared": None,
             "compile": not self.interpreted,
         }
-        return unpack_once, (_rebuild, self._packed, type(self), tuple(facts.items()))
+        return unpack_once, (_rebuild, self.packed, type(self), tuple(facts.items()))
 
 
 def users_parts(algorithm: Algorithm) -> dict[str, UsersPart]:

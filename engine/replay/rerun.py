@@ -1,5 +1,6 @@
 """Find a stored run and its code, make it again, and keep each evaluation."""
 
+import dataclasses
 import sys
 from dataclasses import dataclass
 from typing import Any
@@ -10,15 +11,17 @@ import pyarrow.compute as pc
 
 from swarmsweep.errors import InputError, RunError, match_name, whole_number
 from swarmsweep.kernels import bridge
+from swarmsweep.kernels.algorithm import Algorithm
 from swarmsweep.kernels.launch import Launcher, Output, RunLimits
 from swarmsweep.kernels.tape import Evaluations, Tape
+from swarmsweep.own.parts import users_parts
 from swarmsweep.own.select_algorithms import get_algorithm
 from swarmsweep.own.select_problems import select_problems
 from swarmsweep.problems.definition import Definition
 from swarmsweep.stats.choosing import name_of
 from swarmsweep.store.base import Store, open_file
 from swarmsweep.store.extension import definition_differences, problem_differences
-from swarmsweep.store.manifest import AlgorithmRecord, Manifest, ProblemRecord
+from swarmsweep.store.manifest import PYTHON, AlgorithmRecord, Manifest, ProblemRecord
 from swarmsweep.store.parquet import KEYS
 from swarmsweep.sweep import limits
 from swarmsweep.sweep.batch import encode_settings, explaining_failures, make_task
@@ -65,9 +68,8 @@ def stored_run(
         store, (id, record.label, config), whole_number("seed", seed, 0, limits.LARGEST_SEED)
     )
     definition = _problem(manifest.problem(id), study, problem)
-    method = Method(
-        record.label, _algorithm(record, study, algorithm), {config: record.configs[config]}
-    )
+    as_stored = _run_as(_algorithm(record, study, algorithm), record.ran_as or {})
+    method = Method(record.label, as_stored, {config: record.configs[config]})
     budget = Budget(manifest.generations, manifest.evaluations)
     alone = Study((definition,), (method,), np.array([row["seed"]]), budget, 0, manifest.options)
     now = compiled_manifest(alone)
@@ -81,6 +83,16 @@ def stored_run(
             f"The run cannot be made again as it was:{listed}\nRestore that to replay it."
         )
     return StoredRun(alone, label, row)
+
+
+def _run_as(algorithm: Algorithm, ways: dict[str, str]) -> Algorithm:
+    """A part that fell back to Python does so again, even where no cache remembers why."""
+    parts: dict[str, Any] = {
+        kind: dataclasses.replace(part, compile=False)
+        for kind, part in users_parts(algorithm).items()
+        if ways.get(kind) == PYTHON and part.compile
+    }
+    return dataclasses.replace(algorithm, **parts)
 
 
 def _cell_named(manifest: Manifest, name: Any) -> tuple[str, AlgorithmRecord, str]:

@@ -32,6 +32,7 @@ from swarmsweep.store.lock import in_stages
 from swarmsweep.store.manifest import SensitivityPlan, unpack_seeds
 from swarmsweep.sweep import limits
 from swarmsweep.sweep.execute import check_jobs, execute
+from swarmsweep.sweep.holding import still_compiled
 from swarmsweep.sweep.study import Method, Study, build_study, check_size, config_name
 
 if TYPE_CHECKING:
@@ -87,7 +88,9 @@ def sensitivity(
     most = seed_budget(study, most_seeds, seeds_were_given=seeds is not None)
     with in_stages(folder):
         store, found = _run_until_clear(study, most, folder, jobs, client)
+        check_compiled = still_compiled(study)
         confirmed = _confirm(base, store, found, folder, jobs, client)
+        check_compiled()
         return sensitivity_report(store, found, confirmed, TIE_TOLERANCE)
 
 

@@ -16,6 +16,7 @@ from swarmsweep.errors import InputError
 # release that does not know them drops them when it adds runs, and their defaults are then true.
 FORMAT = 2
 COMPILED, PYTHON = "compiled", "python"
+UNCHECKED = "by a swarmsweep that did not hold compiled algorithms to their Python"
 Value = bool | int | float | str
 
 

@@ -15,7 +15,7 @@ from swarmsweep.store.extension import (
     problem_differences,
     setting_differences,
 )
-from swarmsweep.store.manifest import Manifest, pack_seeds, unpack_seeds
+from swarmsweep.store.manifest import UNCHECKED, Manifest, pack_seeds, unpack_seeds
 from swarmsweep.store.subset import Kept, seeds_in, subset_file
 
 
@@ -92,7 +92,21 @@ def union(stores: Mapping[str, Store]) -> View:
     manifests = [store.manifest for store in stores.values()]
     if any(m.trace for m in manifests) and (bare := [n for n, s in named if not s.manifest.trace]):
         warnings.warn(f"{bare[0]} kept no traces, so none are used.", stacklevel=1)
+    _warn_of_unchecked(stores)
     return View(_merged(manifests), list(stores.values()))
+
+
+def _warn_of_unchecked(stores: Mapping[str, Store]) -> None:
+    records = [(name, a) for name, store in stores.items() for a in store.manifest.algorithms]
+    held = {record.label for _, record in records if record.ran_as}
+    for name, record in records:
+        if record.label in held and record.ran_as is None:
+            warnings.warn(
+                f"The runs of {record.label} in {name} were stored {UNCHECKED}, and are now read "
+                "together with runs that were checked. Run that study's command again to check "
+                "them, or add --replace to it.",
+                stacklevel=1,
+            )
 
 
 def _conflicts(first: Manifest, second: Manifest) -> Iterator[str]:

@@ -12,7 +12,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from swarmsweep.errors import InputError, RunError
-from swarmsweep.store.base import StoredPart
+from swarmsweep.sweep.batch import FinishedPart
 from swarmsweep.sweep.crashes import CrashNote
 from swarmsweep.sweep.plan import Plan
 from swarmsweep.sweep.pool import BUILD, OTHER_BUILD, run_pickled, task_arguments
@@ -100,7 +100,9 @@ def _finished(futures: set[Any]) -> list[Any]:
     return done
 
 
-def run_on_cluster(plan: Plan, numbers: list[int], client: Any) -> Iterator[tuple[int, StoredPart]]:
+def run_on_cluster(
+    plan: Plan, numbers: list[int], client: Any
+) -> Iterator[tuple[int, FinishedPart]]:
     distributed = _distributed()
     waiting, warned = numbers[::-1], False
     flying: set[Any] = set()

@@ -18,14 +18,13 @@ from swarmsweep.own.code.digest import Digest
 from swarmsweep.own.code.endings import Stack, complain, held_in, watching
 from swarmsweep.own.frozen import FrozenDefinition
 from swarmsweep.own.parts import UsersPart
-from swarmsweep.store.base import StoredPart
-from swarmsweep.sweep.batch import run_batch
+from swarmsweep.sweep.batch import FinishedPart, run_batch
 from swarmsweep.sweep.plan import Batch, Segment
 
 
 def run_watched(
     batch: Batch, launcher: Launcher | None = None, report: Callable[[str], None] = complain
-) -> StoredPart:
+) -> FinishedPart:
     """`run_batch`. If a user's code ends the process, `report` is given the last words."""
     problems = {s.problem for s in batch.segments if isinstance(s.problem, FrozenDefinition)}
     algorithms = (segment.method.algorithm for segment in batch.segments)

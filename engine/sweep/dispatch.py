@@ -10,7 +10,7 @@ import joblib
 
 from swarmsweep.errors import InputError
 from swarmsweep.own.code.shipping import CannotShip
-from swarmsweep.store.base import StoredPart
+from swarmsweep.sweep.batch import FinishedPart
 from swarmsweep.sweep.cluster import run_on_cluster
 from swarmsweep.sweep.local import run_here
 from swarmsweep.sweep.plan import Plan
@@ -53,7 +53,7 @@ def default_jobs(study: Study) -> int:
 
 def finished_parts(
     plan: Plan, jobs: int | None, client: Any, seconds_to_come: float
-) -> Generator[tuple[int, StoredPart], None, None]:
+) -> Generator[tuple[int, FinishedPart], None, None]:
     waiting = list(plan.sizes)
     if client is not None:
         yield from run_on_cluster(plan, waiting, client)

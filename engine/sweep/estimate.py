@@ -18,11 +18,13 @@ from swarmsweep.store.views import View, selection
 from swarmsweep.store.writer import due, keep_whole_parts, preview
 from swarmsweep.sweep.budget import Budget
 from swarmsweep.sweep.execute import compiled_manifest, labels_to_replace
+from swarmsweep.sweep.holding import hold_ahead
 from swarmsweep.sweep.local import interruptibly, run_here
 from swarmsweep.sweep.plan import Plan
 from swarmsweep.sweep.recheck import recheck
 from swarmsweep.sweep.redo import start_again
 from swarmsweep.sweep.study import Method, Study
+from swarmsweep.sweep.vouching import vouch
 
 _TRIAL_SECONDS = 0.02
 _GROWTH = 8
@@ -43,10 +45,12 @@ class Estimate:
 
 def estimate(study: Study, out: Path | None, replace: Any = None) -> Estimate:
     replaced, manifest = labels_to_replace(study, out, replace), compiled_manifest(study)
+    hold_ahead(study)  # a part that falls back takes far longer
     store: Store = MemoryStore(manifest)
     if out is not None:
         store = preview(out, manifest, replaced)
         recheck(study, store)
+        vouch(study, store, replaced)
         keep_whole_parts(store)
         if replaced and store.names:
             store = _after_replacing(store, manifest, replaced)

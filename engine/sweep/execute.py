@@ -16,6 +16,7 @@ from swarmsweep.store.manifest import Manifest
 from swarmsweep.store.writer import writing
 from swarmsweep.sweep import limits
 from swarmsweep.sweep.batch import CompiledCodeRaised
+from swarmsweep.sweep.cautions import warn_of_optimisers
 from swarmsweep.sweep.cluster import check_client
 from swarmsweep.sweep.dispatch import check_workers, finished_parts
 from swarmsweep.sweep.holding import (
@@ -57,6 +58,7 @@ def execute(
     manifest = compiled_manifest(study)
     check_workers(study, jobs, client)
     hold_ahead(study)
+    warn_of_optimisers(study)
     manifest = with_ways(manifest, {method.label: ways_of(method) for method in study.methods})
     miscompiled: list[WrongRoute] = []
 

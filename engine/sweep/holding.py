@@ -10,7 +10,7 @@ import dataclasses
 import hashlib
 import itertools
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -113,6 +113,21 @@ def examine_failure(study: Study, taped: TapedRun) -> RunError:
     error = describe_error(failed.error)
     _fall_back(part, case, Fault(f"Compiled code raises where Python does not ({error})"), True)
     raise Miscompiled(part)
+
+
+def still_compiled(study: Study) -> Callable[[], None]:
+    """For work in stages. Gives a function that refuses to go on once a part has fallen back."""
+    parts = [part for method in study.methods for part in compiled_parts(method.algorithm)]
+
+    def check() -> None:
+        if fallen := [vars(part)["name"] for part in parts if part.interpreted]:
+            raise RunError(
+                f"{fallen[0]} has been found to compile wrongly, so the earlier stages cannot "
+                "stand. Run the command again, in a new folder if it has one. It will use Python "
+                "from the start."
+            )
+
+    return check
 
 
 @contextlib.contextmanager

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 from swarmsweep.kernels.launch import Launcher
-from swarmsweep.store.base import StoredPart
+from swarmsweep.sweep.batch import FinishedPart
 from swarmsweep.sweep.crashes import run_watched
 from swarmsweep.sweep.plan import Batch
 from swarmsweep.sweep.study import Study
@@ -52,7 +52,7 @@ def calling(study: Study) -> Iterator[None]:
         yield
 
 
-def run_here(batch: Batch) -> StoredPart:
+def run_here(batch: Batch) -> FinishedPart:
     if any(s.problem.interpreted or s.method.algorithm.interpreted for s in batch.segments):
         return run_watched(batch)  # Python hears Ctrl-C itself, and some libraries want this thread
     launcher = Launcher()

@@ -20,7 +20,7 @@ from joblib.externals.loky.backend import resource_tracker
 from swarmsweep.errors import RunError
 from swarmsweep.kernels.simd.cache import SOURCE_HASH
 from swarmsweep.own.code.cache_key import OWN_SOURCE_HASH
-from swarmsweep.store.base import StoredPart
+from swarmsweep.sweep.batch import FinishedPart
 from swarmsweep.sweep.crashes import CrashNote, run_watched
 from swarmsweep.sweep.orphans import end_with_descendants, start_last_resort
 from swarmsweep.sweep.plan import Plan
@@ -36,7 +36,7 @@ _MOST_DEATHS = 3  # in a row, with no batch finished between them
 
 def run_pickled(
     number: int, pickled: bytes, build: str, surroundings: Surroundings, note: CrashNote
-) -> tuple[int, StoredPart]:
+) -> tuple[int, FinishedPart]:
     """A worker's task. Unpickling compiles users' code, which must not block a worker's intake."""
     if build != BUILD:
         raise RunError(f"A worker on {socket.gethostname()} {OTHER_BUILD}")
@@ -57,7 +57,7 @@ def task_arguments(
     return number, pickle.dumps(plan.batch(number)), BUILD, surroundings, note
 
 
-def run_in_pool(plan: Plan, numbers: list[int], jobs: int) -> Iterator[tuple[int, StoredPart]]:
+def run_in_pool(plan: Plan, numbers: list[int], jobs: int) -> Iterator[tuple[int, FinishedPart]]:
     waiting, deaths, note = dict.fromkeys(numbers), 0, CrashNote.blank()
     while waiting:
         try:
@@ -78,7 +78,7 @@ def run_in_pool(plan: Plan, numbers: list[int], jobs: int) -> Iterator[tuple[int
 
 def _one_pool(
     plan: Plan, numbers: list[int], jobs: int, note: CrashNote
-) -> Generator[tuple[int, StoredPart], None, None]:
+) -> Generator[tuple[int, FinishedPart], None, None]:
     here = Surroundings.here()
     tasks = (
         joblib.delayed(run_pickled)(*task_arguments(plan, number, here, note)) for number in numbers

@@ -25,14 +25,13 @@ from swarmsweep.problems.definition import Definition
 from swarmsweep.store.base import Store, open_file
 from swarmsweep.store.extension import starting_again
 from swarmsweep.store.folder import FolderStore, open_folder
-from swarmsweep.store.manifest import COMPILED, PYTHON, AlgorithmRecord, Manifest
+from swarmsweep.store.manifest import COMPILED, PYTHON, UNCHECKED, AlgorithmRecord, Manifest
 from swarmsweep.store.writer import keep_whole_parts
 from swarmsweep.sweep.batch import encode_settings, explaining_failures, make_task
 from swarmsweep.sweep.plan import Plan, Segment
 from swarmsweep.sweep.study import Method, Study
 
 _SECONDS, _SECONDS_IN_PYTHON = 60.0, 5.0  # for making one algorithm's runs again
-_UNCHECKED = "by a swarmsweep that did not hold compiled algorithms to their Python"
 
 
 class _StoredRun(NamedTuple):
@@ -71,7 +70,7 @@ def vouch(study: Study, folder: FolderStore, replaced: Collection[str]) -> None:
             ways[record.label] = _vouched(study, method, record, stored, folder.manifest)
         elif record.ran_as is None:
             warnings.warn(
-                f"The runs of {record.label} in {folder.path} were stored {_UNCHECKED}, and may be "
+                f"The runs of {record.label} in {folder.path} were stored {UNCHECKED}, and may be "
                 f"wrong. Name it in this command too, and they are checked. "
                 f"{starting_again(stored.manifest, record.label)}",
                 stacklevel=1,
@@ -102,7 +101,7 @@ def _vouched(
         return ways
     count, doubt = _make_again(study, method, record, stored)
     advice = starting_again(joint, method.label)
-    opening = f"{stored.path} holds runs of {method.label} that were stored {_UNCHECKED}"
+    opening = f"{stored.path} holds runs of {method.label} that were stored {UNCHECKED}"
     if doubt:
         raise InputError(f"{opening}, and {doubt}. So nothing is added to them. {advice}")
     if count:

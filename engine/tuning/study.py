@@ -29,6 +29,7 @@ from swarmsweep.store.manifest import TuningPlan, unpack_seeds
 from swarmsweep.store.soundness import damaged, sets_all
 from swarmsweep.sweep import limits
 from swarmsweep.sweep.execute import check_jobs, compiled_manifest, execute
+from swarmsweep.sweep.holding import still_compiled
 from swarmsweep.sweep.plan import rough_seconds_a_seed
 from swarmsweep.sweep.progress import status_line
 from swarmsweep.sweep.study import (
@@ -125,6 +126,7 @@ def tune(
             study, methods=(usual, tuned), seeds=unpack_seeds(store.manifest.seeds)
         )
         store = execute(study, folder, jobs, client, earlier=store)
+        heats.check_compiled()
         return tuning_report(store, heats.last_round, TIE_TOLERANCE)
 
 
@@ -142,7 +144,7 @@ class Heats:
     ) -> None:
         self._study, self._folder, self._jobs, self._client = study, folder, jobs, client
         self._next_seed = FIRST_RACING_SEED + plan["tuning_seed"] * _MOST_TRIALS
-        self._show = show
+        self._show, self.check_compiled = show, still_compiled(study)
         self._runs, self._runs_done = plan["runs"], 0
         self._seconds_a_run = rough_seconds_a_seed(study) / len(study.problems)
         self.last_round: list[Setting] = []
@@ -158,6 +160,7 @@ class Heats:
         to_come = self._seconds_a_run * (self._runs - self._runs_done - study.runs)
         self._show(f"Tuning: {self._runs_done:,} of {self._runs:,} runs, in heat {name}")
         store = execute(study, folder, self._jobs, self._client, seconds_to_come=to_come)
+        self.check_compiled()
         self._next_seed += seeds
         self._runs_done += study.runs
         return store

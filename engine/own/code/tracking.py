@@ -32,7 +32,7 @@ class Tracker(Generic[Frozen]):
             digest.format1_parts = Format1Digest(self._function, self._format1_pins).parts
             frozen = freeze(digest)
             self._latest = digest.value, digest.state(), frozen
-        vars(frozen).pop("_packed", None)  # that state travels with it
+        vars(frozen).pop("packed", None)  # that state travels with it
         vars(frozen)["in_use"] = self.calling
         return frozen
 

@@ -66,10 +66,10 @@ class Trial:
         tape.play(earlier.values, earlier.points if follows else None)
         return self._recorded(tape, seconds)
 
-    def made_up_scores(self) -> Evaluations:
+    def made_up_scores(self, most: int = MOST_NUMBERS) -> Evaluations:
         """Costs that fall unevenly, under one constraint that is met more and more often."""
         dims, rng = len(self.task.lower), np.random.default_rng(self.seed)
-        count = min(self.budget, MOST_NUMBERS // max(dims, CONSTRAINTS + 1))
+        count = min(self.budget, most, MOST_NUMBERS // max(dims, CONSTRAINTS + 1))
         left = np.linspace(1, 0, count)
         f, g = 10 ** (6 * left - 3) * rng.random(count), rng.random(count) - 0.9 + 0.7 * left
         values = np.column_stack([f, np.ones(count), np.zeros(count), g])

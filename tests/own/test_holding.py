@@ -1,0 +1,213 @@
+"""Compiled optimisers and rules are held to their Python."""
+
+import inspect
+import warnings
+
+import numpy as np
+import pytest
+from helpers import cli, snapshot
+
+import swarmsweep as sw
+from swarmsweep.sweep import holding
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+
+@pytest.fixture(autouse=True)
+def no_verdicts_from_before(monkeypatch, tmp_path):
+    monkeypatch.setattr("swarmsweep.own.code.verdicts.cache_file", lambda key, _: tmp_path / key)
+
+
+@sw.problem([(-5, 5)] * 3, best_f=0.0)
+def sphere(x):
+    return np.sum((x - 1) ** 2)
+
+
+def simulator(calls):
+    @sw.problem([(-5, 5)] * 3, compile=False)
+    def simulated(x):
+        calls.append(1)
+        return np.sum((x - 1) ** 2)
+
+    return simulated
+
+
+def ends(problem, algorithm, seeds=3, evaluations=2000, **options):
+    options = {"jobs": 1, **options}
+    runs = sw.sweep(problem, algorithm, seeds, evaluations=evaluations, **options).runs
+    return runs.select(["f", "x", "evaluations"]).to_pylist()
+
+
+def line_of(function, text):
+    lines, first = inspect.getsourcelines(function)
+    return first + next(i for i, line in enumerate(lines) if text in line)
+
+
+def climber(run, rng, late=2.0, near=-1.0, turns=False):
+    """It goes wrong once the run is `late` or the cost is `near`: 64 bits do not hold 2**70."""
+    x, step = rng.uniform(run.lower, run.upper), 0.5
+    best, large = run.evaluate(x), 2**35
+    while run.running:
+        if run.progress > late or 0 < abs(best.f - near) < 1e-12:
+            step = 0.01 + large * large / 1e22
+        if turns and float(large * large) > 1:
+            step = 0.2
+        y = x + step * rng.standard_normal(len(x))
+        score = run.evaluate(y)
+        if run.better(score, best):
+            x, best = y, score
+
+
+def as_python(problem, function=climber, **options):
+    return ends(problem, sw.optimiser(function, compile=False), **options)
+
+
+@pytest.mark.parametrize(
+    ("params", "evaluation", "cause"),
+    [
+        ({"late": 0.99}, "1,982", "step = 0.01"),
+        ({"turns": [False, True]}, "2", "if turns"),
+    ],
+)
+def test_a_fault_is_named_and_python_gives_the_results(params, evaluation, cause, tmp_path):
+    line = line_of(climber, cause)
+    message = rf"climber runs as Python.*At evaluation {evaluation},.*holding.py, line {line}\."
+    with pytest.warns(UserWarning, match=message):
+        found = ends(sphere, sw.optimiser(climber), params=params, out=tmp_path / "study")
+    assert found == as_python(sphere, params=params)
+    with pytest.warns(UserWarning, match=message):  # as another process would find it
+        assert sw.optimiser(climber).frozen().interpreted
+
+
+def test_a_case_is_checked_once(monkeypatch):
+    assert ends(sphere, sw.optimiser(climber)) == as_python(sphere)
+    monkeypatch.setattr(holding, "_hold_on_new_run", lambda *_: 1 / 0)
+    ends(sphere, sw.optimiser(climber), seeds=[7])
+    with pytest.raises(ZeroDivisionError):
+        ends(sphere, sw.optimiser(climber), params={"late": 3.0})
+
+
+def test_the_end_of_a_run_that_is_too_long_for_python_is_reached_in_a_shorter_one(monkeypatch):
+    monkeypatch.setattr("swarmsweep.own.holding.trial.MOST_NUMBERS", 3000)
+    with pytest.warns(UserWarning, match="in a trial of 500 evaluations with stand-in scores"):
+        ends(sphere, sw.optimiser(climber), 1, 20_000, params={"late": 0.99})
+
+
+def test_a_simulator_is_called_for_no_check():
+    calls = []
+    assert ends(simulator(calls), sw.optimiser(climber)) == as_python(simulator([]))
+    with pytest.warns(UserWarning, match="stand-in scores"):
+        found = ends(simulator(calls), sw.optimiser(climber), params={"late": 0.99})
+    assert found == as_python(simulator([]), params={"late": 0.99})
+    assert len(calls) == 2 * 3 * 2000
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_fault_that_needs_the_simulators_own_costs_is_found_before_a_run_is_stored(
+    jobs, tmp_path
+):
+    @sw.problem([(-5, 5)] * 3, compile=False)
+    def stepped(x):
+        return max(np.floor(np.sum(x**2)), 2.0) + 1e-13
+
+    options = {"params": {"near": 2.0}, "evaluations": 300}
+    with pytest.warns(UserWarning, match=r"differs from its Python on stepped with seed \d\. At"):
+        ends(stepped, sw.optimiser(climber), out=tmp_path / "study", jobs=jobs, **options)
+    expected = sw.sweep(stepped, sw.optimiser(climber, compile=False), 3, jobs=1, **options)
+    stored = sw.load(tmp_path / "study")
+    assert stored.runs == expected.runs
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        assert len(ends(stepped, sw.optimiser(climber), 4, out=tmp_path / "study", **options)) == 4
+
+
+def test_stored_runs_of_code_that_is_later_found_wrong_are_not_added_to(tmp_path):
+    folder, options = tmp_path / "study", {"evaluations": 300}
+    ends(sphere, sw.optimiser(climber), out=folder, params={"late": [2.0]}, **options)
+    before, options["params"] = snapshot(folder), {"late": [2.0, 0.5]}
+    with pytest.warns(UserWarning), pytest.raises(sw.InputError, match="--replace climber"):
+        ends(sphere, sw.optimiser(climber), out=folder, **options)
+    assert snapshot(folder) == before
+    with pytest.warns(UserWarning, match="runs as Python"):
+        found = ends(sphere, sw.optimiser(climber), out=folder, replace="climber", **options)
+    assert found == as_python(sphere, **options)
+
+
+def rare(run, rng, wary=False):
+    """In the run with seed 2, and no other, it divides by zero."""
+    while run.running:
+        share = 5 // (np.int64(run.seed - 2) if wary else run.seed - 2)
+        run.evaluate(share * rng.random(3))
+
+
+@pytest.mark.parametrize("is_simulated", [False, True])
+def test_an_error_in_any_run_is_pythons_own(is_simulated):
+    calls = []
+    problem = simulator(calls) if is_simulated else sphere
+    message = rf"with seed 2: ZeroDivisionError.*line {line_of(rare, 'share =')}\)"
+    with pytest.raises(sw.RunError, match=message):
+        ends(problem, sw.optimiser(rare), evaluations=50)
+    assert len(calls) == 100 * is_simulated
+    options = {"params": {"wary": True}, "evaluations": 50}
+    with pytest.warns(UserWarning, match="with seed 2. Compiled code raises where Python does not"):
+        assert ends(problem, sw.optimiser(rare), **options) == as_python(problem, rare, **options)
+
+
+def test_an_error_that_only_python_raises_is_reported():
+    def inverse(run, rng):
+        run.evaluate(np.full(3, 1 / run.evaluate(np.ones(3)).f))
+
+    with pytest.raises(sw.RunError, match=r"ZeroDivisionError.*holding.py, line"):
+        ends(sphere, sw.optimiser(inverse))
+
+
+def chaotic(run, rng):
+    """Its sums and exponentials differ in the last bit, and every step doubles that."""
+    state = rng.random(64)
+    while run.running:
+        state = (2 * state + np.mean(np.exp(state)) + np.sum(state - state.mean())) % 1.0
+        run.evaluate(state[:3])
+
+
+def test_rounding_that_grows_is_no_fault():
+    compiled = ends(sphere, optimiser := sw.optimiser(chaotic), evaluations=500)
+    assert compiled != as_python(sphere, chaotic, evaluations=500)
+    assert not optimiser.frozen().interpreted
+
+
+def tightening(a, b, context):
+    allowed = 10**-context.generation
+    if a.violation <= allowed and b.violation <= allowed:
+        return a.f < b.f
+    return a.violation < b.violation
+
+
+def overflowing(a, b, context):
+    large = 2**35 + context.generation
+    allowed = 1e-23 * (large * large) if context.progress > 0.9 else 0.0
+    if a.violation <= allowed and b.violation <= allowed:
+        return a.f < b.f
+    return a.violation < b.violation
+
+
+def test_a_rule_is_held_on_the_duels_of_a_run():
+    def under(function, compile):
+        return ends("three-bar-truss/v1", sw.combine(sw.rule(function, compile=compile), "de"))
+
+    assert under(tightening, True) == under(tightening, False)
+    line = line_of(overflowing, "allowed = 1e-23")
+    with pytest.warns(UserWarning, match=rf"At evaluation 1,[89]\d\d it is asked.*line {line}\."):
+        assert under(overflowing, True) == under(overflowing, False)
+
+
+def test_the_command_line_says_it_once_and_replays_the_run(tmp_path):
+    source = f"import swarmsweep as sw\n\n@sw.optimiser\n{inspect.getsource(climber)}"
+    (tmp_path / "mine.py").write_text(source)
+    flags = ["--problem", "spring/continuous", "--algorithm", "mine.py:climber", "--seeds", 2]
+    flags += ["--set", "late=0.5", "--evaluations", 400]
+    done = cli("run", *flags, "--out", "study", cwd=tmp_path)
+    assert done.stderr.count("runs as Python") == 1 and "mine.py, line 10" in done.stderr
+    replayed = cli(
+        "replay", "study", *flags[:2], "--algorithm", "climber", "--seed", 1, cwd=tmp_path
+    )
+    assert "runs as Python" not in replayed.stderr

@@ -10,16 +10,36 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from swarmsweep.kernels.tracing.handlers import plainly
 from swarmsweep.kernels.tracing.numeric import BINARY, Numeric
-from swarmsweep.kernels.tracing.state import FRAME_ADVICE, HasEffect, current, refuse, users_place
+from swarmsweep.kernels.tracing.state import (
+    FRAME_ADVICE,
+    HasEffect,
+    current,
+    genuine,
+    refuse,
+    users_place,
+)
 from swarmsweep.kernels.tracing.symbols import Symbol, cast, is_scalar, native_type, type_of
 
 NUMERIC_KINDS = "biufc"
 DuckArray: TypeAlias = Any  # an Array, where it goes on to NumPy's functions and operators
 
 
+class Wrapper:
+    """What a traced function sees in place of an object of a library's. See wrappers.py."""
+
+    __slots__ = ("__wrapped__",)
+    __wrapped__: Any
+
+
+def unwrapped(value: Any) -> Any:
+    return value.__wrapped__ if isinstance(value, Wrapper) else value
+
+
 class Array(Numeric):
     __slots__ = ("dtype", "items")
+    stands_for: Any = np.ndarray
     __hash__ = None  # type: ignore[assignment]
 
     def __init__(self, items: np.ndarray, dtype: Any) -> None:
@@ -32,7 +52,7 @@ class Array(Numeric):
     size = property(lambda self: self.items.size)
     real = property(lambda self: Numeric.dispatch(np.real, self))
     imag = property(lambda self: Numeric.dispatch(np.imag, self))
-    flat = property(lambda self: self.ravel())
+    flat = property(lambda self: _Flat(self))
 
     def scalars(self) -> list[Any]:
         """In NumPy's order, each with the array's type."""
@@ -53,6 +73,8 @@ class Array(Numeric):
         return plain
 
     def __len__(self) -> int:
+        if not self.ndim:
+            raise genuine(TypeError("len() of unsized object"))
         return len(self.items)
 
     def __iter__(self) -> Iterator[Any]:
@@ -60,7 +82,7 @@ class Array(Numeric):
 
     def __getitem__(self, key: Any) -> Any:
         if type(key) in (int, slice):
-            return self.like(self.items[key])
+            return self.like(plainly(operator.getitem, self.items, key))
         return Numeric.dispatch(operator.getitem, self, key)
 
     def __setitem__(self, key: Any, value: Any) -> None:
@@ -71,6 +93,7 @@ class Array(Numeric):
         if not self.items.flags.writeable:
             refuse("it writes to an array that x has chosen from several", "Write to a .copy()")
         Numeric.dispatch(operator.setitem, self, key, value)
+        current().aliases.after_write(self.items)
 
     def like(self, items: Any) -> Any:
         """An array or a scalar of this array's type."""
@@ -79,7 +102,7 @@ class Array(Numeric):
         return cast(items, self.dtype.type)
 
     def item(self, *place: Any) -> Any:
-        return cast(self.items.item(*place), native_type(self.dtype.type))
+        return cast(plainly(self.items.item, *place), native_type(self.dtype.type))
 
     def tolist(self) -> Any:
         native = native_type(self.dtype.type)
@@ -100,13 +123,15 @@ class Array(Numeric):
         return operator.index(self.item())
 
     def __float__(self) -> float:
+        if self.size != 1:
+            raise genuine(TypeError("only an array of one item can be a number"))
         return float(self.item())
 
     def __contains__(self, value: Any) -> bool:
         return bool((self == value).any())
 
     def __copy__(self, memo: Any = None) -> Any:
-        return self.copy()
+        return self.copy("K")
 
     __deepcopy__ = __copy__
 
@@ -114,24 +139,47 @@ class Array(Numeric):
         return repr(without_arrays(self))
 
 
-def _in_place(ufunc: np.ufunc) -> Callable[[Array, Any], Any]:
-    return lambda array, other: Numeric.dispatch(ufunc, array, other, out=array)
+class _Flat(Array):
+    """`array.flat`, which writes to the array whatever its layout, and whose slices are copies."""
 
+    __slots__ = ("_array",)
 
-for _name, (_ufunc, _is_arithmetic) in BINARY.items():
-    if _is_arithmetic:
-        setattr(Array, f"__i{_name}__", _in_place(_ufunc))
+    def __init__(self, array: Array) -> None:
+        self._array, self.dtype = array, array.dtype
+
+    items = property(lambda self: self._array.items.ravel())  # type: ignore[assignment]
+
+    def __getitem__(self, key: Any) -> Any:
+        found = super().__getitem__(key)
+        return found.copy() if isinstance(found, Array) else found
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        line = self._array.flatten()
+        line[key] = value
+        self._array[...] = line.reshape(self._array.shape)
 
 
 class Selection(Numeric):
     """`values[mask]`, where the mask depends on x. Its length is not known, so all values stay."""
 
     __slots__ = ("mask", "values")
+    stands_for = np.ndarray
+    ndim = 1
 
     def __init__(self, values: Array, mask: Array) -> None:
-        self.values, self.mask = values, mask
+        """Like NumPy's, it is a copy, which no later change to either array reaches."""
+        self.values, self.mask = values.flatten(), mask.flatten()
 
     size = property(lambda self: cast(self.mask.sum(), int))
+    dtype = property(lambda self: self.values.dtype)
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        """Only all at once, which is what `selection *= 2` does."""
+        is_whole = key is Ellipsis or (isinstance(key, slice) and key == slice(None))
+        is_alike = isinstance(value, Selection) and value.has_mask(self.mask)
+        if not is_whole or not (is_alike or is_scalar(value)):
+            len(self)  # refuses
+        self.values[...] = value.values if is_alike else value
 
     def has_mask(self, mask: Array) -> bool:
         def key(flag: Any) -> Any:
@@ -146,6 +194,24 @@ class Selection(Numeric):
         )
 
     __iter__ = __getitem__ = __array__ = __bool__ = __len__
+
+
+def _in_place(ufunc: np.ufunc) -> Callable[[Numeric, Any], Any]:
+    return lambda array, other: Numeric.dispatch(ufunc, array, other, out=array)
+
+
+for _name, (_ufunc, _is_arithmetic) in BINARY.items():
+    for _kind in (Array, Selection) if _is_arithmetic else ():
+        setattr(_kind, f"__i{_name}__", _in_place(_ufunc))
+
+
+def laid_out(array: Array, like: np.ndarray, order: Any = "K") -> DuckArray:
+    """In the order in memory that `like` has, which decides whether `reshape` gives a view."""
+    if array.ndim < 2 or array.shape != like.shape:
+        return array
+    items = np.empty_like(like, object, order or "K")
+    items[...] = array.items
+    return Array(items, array.dtype)
 
 
 def objects(scalars: Iterable[Any], shape: tuple[int, ...]) -> np.ndarray:
@@ -203,15 +269,6 @@ def without_arrays(value: Any) -> Any:
         return objects(value.scalars(), value.shape) if value.is_symbolic() else value.__array__()
     if type(value) in (list, tuple):
         return type(value)(map(without_arrays, value))
-    return value
-
-
-def with_arrays(value: Any) -> Any:
-    """A library's result, with our arrays in place of NumPy's."""
-    if type(value) is np.ndarray:
-        if value.dtype.kind in NUMERIC_KINDS:
-            return Array(value, value.dtype)
-        return as_array(value) if holds_symbols(value) else value
-    if type(value) in (list, tuple):
-        return type(value)(map(with_arrays, value))
-    return value
+    if type(value) is dict:
+        return {unwrapped(key): without_arrays(item) for key, item in value.items()}
+    return unwrapped(value)

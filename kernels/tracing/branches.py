@@ -4,34 +4,20 @@ n branches in a row make 2^n ways through a whole function. So each helper, and 
 rewrite.py can set apart, is explored alone and merged at its end, which makes 2 n.
 """
 
-import dis
-import traceback
 import types
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
+from swarmsweep.kernels.tracing.aliases import storage_of
 from swarmsweep.kernels.tracing.arrays import Array
-from swarmsweep.kernels.tracing.choices import Unlike, blend
+from swarmsweep.kernels.tracing.choices import Unlike, blend, link
 from swarmsweep.kernels.tracing.graph import Term
+from swarmsweep.kernels.tracing.handlers import insist_that_python_raises
 from swarmsweep.kernels.tracing.numeric import Numeric
 from swarmsweep.kernels.tracing.snapshots import UNSET, CannotRepeat, Snapshot, same_items
-from swarmsweep.kernels.tracing.state import (
-    MARK,
-    MOST_WAYS,
-    Restart,
-    Untraceable,
-    Way,
-    current,
-    in_users_words,
-    inside_try,
-    place_among,
-)
+from swarmsweep.kernels.tracing.state import MOST_WAYS, Way, current, inside_try
 from swarmsweep.kernels.tracing.symbols import select
-
-_ERRORS_OF_PYTHON_TOO = (LookupError, NameError, np.linalg.LinAlgError)
 
 
 @dataclass
@@ -53,13 +39,12 @@ def explore(run: Callable[[], Any], snapshot: Snapshot) -> list[Outcome]:
         try:
             value = run()
         except Exception as raised:
+            insist_that_python_raises(raised)
             error, trace.made_text = raised, made_text
         finally:
             trace.ways.pop()
             trace.assumed = assumed
         trace.check()
-        if error:
-            _insist_that_python_raises(error)
         outcomes.append(Outcome(way, value, error, snapshot.contents()))
         script = [answer for _, answer in way.answers]
         while script and not script[-1]:
@@ -71,34 +56,6 @@ def explore(run: Callable[[], Any], snapshot: Snapshot) -> list[Outcome]:
             trace.too_many_ways(way.place)
         script[-1] = False
         snapshot.restore(snapshot.start)
-
-
-def _insist_that_python_raises(error: Exception) -> None:
-    """An error may instead be the tracer's doing: a dropped variable, or a symbol out of place."""
-    trace = current()
-    for name, parts in trace.dropped.items():
-        if isinstance(error, NameError) and f"'{name}'" in str(error):
-            trace.unmerged |= parts
-            trace.stop(Restart())
-    if isinstance(error, _ERRORS_OF_PYTHON_TOO) or any(
-        error is genuine for genuine in trace.genuine
-    ):
-        return
-    frames = list(traceback.walk_tb(error.__traceback__))[::-1]
-    if MARK in frames[0][0].f_builtins and is_raised_on_purpose(error):
-        return
-    lines = [(frame.f_code.co_filename, n) for frame, n in frames if MARK in frame.f_builtins]
-    reason = f"this step cannot run in lanes ({type(error).__name__}: {in_users_words(error)})"
-    advice = "Write it with arithmetic, and NumPy's or math's functions"
-    trace.stop(Untraceable(reason, advice, place_among(lines)))
-
-
-def is_raised_on_purpose(error: BaseException) -> bool:
-    """By a `raise` or an `assert`, not by an operation."""
-    last = error.__traceback__
-    while last and last.tb_next:
-        last = last.tb_next
-    return bool(last and dis.opname[last.tb_frame.f_code.co_code[last.tb_lasti]] == "RAISE_VARARGS")
 
 
 def fold(outcomes: list[Outcome], join: Callable[[Term, Any, Any], Any]) -> Any:
@@ -145,6 +102,8 @@ class Merger:
         outcomes = explore(lambda: part(*arguments, **keywords), snapshot)
         if len(outcomes) == 1 and not outcomes[0].error:
             return outcomes[0].value
+        if len(outcomes) > 1 and snapshot.has_lost_track():
+            trace.restart_without(key)
         raising = [outcome for outcome in outcomes if outcome.error]
         always = len(raising) == len(outcomes)
         for failure in raising if always or inside_try() else ():
@@ -157,8 +116,7 @@ class Merger:
         try:
             value, *contents = fold(outcomes, _Join(key, part, snapshot, self._outside))
         except Unlike:
-            trace.unmerged.add(key)
-            trace.stop(Restart())
+            trace.restart_without(key)
         snapshot.restore(contents)
         return value
 
@@ -172,6 +130,7 @@ class _Join:
         self._names = dict(zip(cells, part.__code__.co_freevars, strict=True))
 
     def __call__(self, question: Term, chosen: list[Any], otherwise: list[Any]) -> list[Any]:
+        self._made_of: dict[int, Any] = {}  # by the id of each new object of either way
         joined = [self._values(question, chosen[0], otherwise[0])]
         for holder, a, b in zip(self._snapshot.holders, chosen[1:], otherwise[1:], strict=True):
             if isinstance(holder, types.CellType):
@@ -203,11 +162,26 @@ class _Join:
         def of_scalars(pair: Sequence[Any]) -> Any:
             return select(question, *pair)
 
-        value = blend((a, b), of_scalars)
-        if any(self._snapshot.has(side) or id(side) in self._outside for side in (a, b)):
+        value = blend((a, b), of_scalars, on_made=self._link)
+        if self._is_old(a) or self._is_old(b):
             # A change to the merged value would have to reach the one that was chosen.
             if isinstance(value, Array):
                 value.items.flags.writeable = False
             elif isinstance(value, list | dict):
                 raise Unlike
         return value
+
+    def _is_old(self, value: Any) -> bool:
+        return self._snapshot.has(value) or id(value) in self._outside
+
+    def _link(self, made: Any, sides: Sequence[Any]) -> None:
+        """What a way has made for itself is gone after the merge, unless it had two names."""
+        others = []
+        for side in sides:
+            held = storage_of(side.items) if isinstance(side, Array) else side
+            if self._is_old(side) or current().aliases.has(held):
+                others.append(side)
+            elif (twin := self._made_of.setdefault(id(held), made)) is not made:
+                others.append(twin)
+        if others:
+            link(made, others, self._key)

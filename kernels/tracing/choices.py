@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.arrays import Array, array_of
+from swarmsweep.kernels.tracing.arrays import Array, array_of, laid_out
 from swarmsweep.kernels.tracing.graph import Term
+from swarmsweep.kernels.tracing.state import TYPES, current, present_line
 from swarmsweep.kernels.tracing.symbols import (
     Symbol,
     common_type,
@@ -34,7 +35,9 @@ def table_of(scalars: Sequence[Any]) -> Callable[[Term], Any]:
     """A function from a place in the list, which must be within it, to what stands there."""
     kinds = set(map(type_of, scalars))
     type_ = common_type(*kinds)
-    if len(scalars) <= _LONGEST_CHAIN or kind_of(type_) == "c" or Symbol in map(type, scalars):
+    is_mixed = TYPES in current().unmerged and len({kind.__module__ for kind in kinds}) > 1
+    is_plain = kind_of(type_) != "c" and Symbol not in map(type, scalars) and not is_mixed
+    if len(scalars) <= _LONGEST_CHAIN or not is_plain:
 
         def by_comparing(place: Term) -> Any:
             chosen = scalars[0]
@@ -47,19 +50,43 @@ def table_of(scalars: Sequence[Any]) -> Callable[[Term], Any]:
     return lambda place: typed((place + start).apply("lookup"), type_)
 
 
+def link(made: Any, options: Sequence[Any], part: Any) -> None:
+    """If a change to one of them matters to the others, the trace begins again without `part`."""
+    trace = current()
+    objection = functools.partial(trace.restart_without, part)
+    if isinstance(made, Array):
+        trace.aliases.link_arrays(made.items, [option.items for option in options], objection)
+    else:
+        trace.aliases.link_containers(made, options, objection)
+
+
+def one_of(
+    options: Sequence[Any],
+    of_scalars: Callable[[Sequence[Any]], Any],
+    of_unlike: Callable[[], Any] | None = None,
+) -> Any:
+    """A blend of options that the function can still reach."""
+    line = present_line()
+    if line in current().unmerged and not all(map(is_scalar, options)):
+        raise Unlike
+    return blend(options, of_scalars, functools.partial(link, part=line), of_unlike)
+
+
 def blend(
     options: Sequence[Any],
     of_scalars: Callable[[Sequence[Any]], Any],
+    on_made: Callable[[Any, Sequence[Any]], None],
     of_unlike: Callable[[], Any] | None = None,
 ) -> Any:
     """The structure that all options share, with `of_scalars` wherever their numbers differ.
 
     Raises Unlike if they share none. Inside the structure, `of_unlike` may stand in instead.
+    `on_made` is given each new object that can be changed, with those that it stands for.
     """
 
     def inner(parts: Sequence[Any]) -> Any:
         try:
-            return blend(parts, of_scalars, of_unlike)
+            return blend(parts, of_scalars, on_made, of_unlike)
         except Unlike:
             if of_unlike is None:
                 raise
@@ -77,19 +104,22 @@ def blend(
         raise Unlike
     if isinstance(first, str) and alike(str):
         return first
+    if isinstance(first, tuple) and alike(len):
+        return tuple.__new__(type(first), map(inner, zip(*options, strict=True)))
     if isinstance(first, Array) and alike(operator.attrgetter("shape")):
         columns = zip(*(option.scalars() for option in options), strict=True)
-        return array_of([inner(column) for column in columns], first.shape)
-    if isinstance(first, list | tuple) and alike(len):
-        items = [inner(column) for column in zip(*options, strict=True)]
-        return items if isinstance(first, list) else tuple.__new__(type(first), items)
-    if isinstance(first, dict) and alike(list):
-        return {key: inner([option[key] for option in options]) for key in first}
-    if _is_record(first):
-        record = copy.copy(first)
-        vars(record).update(blend([vars(option) for option in options], of_scalars, of_unlike))
-        return record
-    raise Unlike
+        made = laid_out(array_of([inner(column) for column in columns], first.shape), first.items)
+    elif isinstance(first, list) and alike(len):
+        made = [inner(column) for column in zip(*options, strict=True)]
+    elif isinstance(first, dict) and alike(list) and not hasattr(first, "__missing__"):
+        made = {key: inner([option[key] for option in options]) for key in first}
+    elif _is_record(first) and alike(lambda option: list(vars(option))):
+        made = copy.copy(first)
+        vars(made).update({n: inner([vars(option)[n] for option in options]) for n in vars(first)})
+    else:
+        raise Unlike
+    on_made(made, options)
+    return made
 
 
 def _is_record(value: Any) -> bool:

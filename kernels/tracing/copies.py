@@ -11,12 +11,13 @@ import inspect
 import types
 from typing import Any, Protocol
 
+from swarmsweep.kernels.tracing import harmless
 from swarmsweep.kernels.tracing.foreign import Opaque
 from swarmsweep.kernels.tracing.forms import python
-from swarmsweep.kernels.tracing.libraries import IMPURE_BUILTINS
 from swarmsweep.kernels.tracing.references import names_in
 from swarmsweep.kernels.tracing.rewrite import rewritten
 from swarmsweep.kernels.tracing.snapshots import UNSET, read
+from swarmsweep.kernels.tracing.state import current
 from swarmsweep.kernels.tracing.watch import Watch, attributes_of, contents_of
 
 CONTAINERS = (list, dict, set, collections.deque)
@@ -96,8 +97,8 @@ def copy_class(sandbox: Copier, kind: type, name: str) -> Any:
     if python.needs_stand_in(kind):
         return python.stand_in(kind)
     if kind.__module__ == "builtins" or issubclass(kind, BaseException):
-        is_impure = kind.__name__ in IMPURE_BUILTINS
-        return sandbox.foreign(kind, name) if is_impure else python.BUILTINS.get(kind, kind)
+        is_harmless = kind.__name__ in harmless.BUILTINS or issubclass(kind, BaseException)
+        return python.BUILTINS.get(kind, kind) if is_harmless else sandbox.foreign(kind, name)
     if issubclass(kind, enum.Enum):  # which cannot be copied
         return kind if _reaches_nothing(sandbox, kind) else sandbox.foreign(kind, name)
     if not sandbox.is_followed(kind):
@@ -107,6 +108,7 @@ def copy_class(sandbox: Copier, kind: type, name: str) -> Any:
         return sandbox.kept(kind)
     if any(type(ancestor) not in _METACLASSES for ancestor in (kind, *bases)):
         return sandbox.foreign(kind, name)
+    current().has_exits |= "__exit__" in vars(kind)
     metaclass: Any = type(kind)
     made = sandbox.keep(
         kind, metaclass(kind.__name__, tuple(bases), {"__module__": kind.__module__})

@@ -3,10 +3,13 @@
 Each hands its work to `forms.call`, which that package puts in `Numeric.dispatch` when it loads.
 """
 
+import sys
 from collections.abc import Callable
 from typing import Any, ClassVar
 
 import numpy as np
+
+from swarmsweep.kernels.tracing.state import MARK, NO_FORM_ADVICE, genuine, refuse
 
 # By the name of Python's operator: the ufunc, and whether there is a reflected operator.
 BINARY: dict[str, tuple[np.ufunc, bool]] = {
@@ -39,7 +42,7 @@ UNARY: dict[str, np.ufunc] = {
 _METHODS = (
     *("sum", "prod", "mean", "var", "std", "min", "max", "any", "all", "argmin", "argmax"),
     *("cumsum", "cumprod", "argsort", "searchsorted", "nonzero", "clip", "round", "dot", "trace"),
-    *("conj", "conjugate", "copy", "astype", "ravel", "squeeze", "swapaxes", "diagonal"),
+    *("astype", "ravel", "squeeze", "swapaxes", "diagonal"),
     *("repeat", "take"),
 )
 
@@ -48,6 +51,7 @@ class Numeric:
     __slots__ = ()
     __pandas_priority__ = 10_000  # a Series leaves the operation to us
     dispatch: ClassVar[Callable[..., Any]]
+    stands_for: Any  # the type that Python would have here
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         function = ufunc if method == "__call__" else getattr(ufunc, method)
@@ -61,6 +65,14 @@ class Numeric:
 
     def __rdivmod__(self, other: Any) -> Any:
         return other // self, other % self
+
+    def copy(self, order: str = "C") -> Any:
+        return Numeric.dispatch(np.copy, self, order=order)
+
+    def conjugate(self) -> Any:
+        return Numeric.dispatch(np.conjugate, self) if self.dtype.kind == "c" else self
+
+    conj = conjugate
 
     def reshape(self, *shape: Any, **options: Any) -> Any:
         return Numeric.dispatch(np.reshape, self, shape[0] if len(shape) == 1 else shape, **options)
@@ -76,9 +88,17 @@ class Numeric:
         return self.transpose()
 
     def __getattr__(self, name: str) -> Any:
-        if name not in _METHODS:
+        is_real = hasattr(self.stands_for, name)
+        if name in _METHODS and (is_real or MARK not in sys._getframe(1).f_builtins):
+            function = getattr(np, name)
+            return lambda *rest, **options: Numeric.dispatch(function, self, *rest, **options)
+        if not is_real:
+            raise genuine(
+                AttributeError(f"{self.stands_for.__name__!r} object has no attribute {name!r}")
+            )
+        if name.startswith("__"):  # NumPy looks for several of these
             raise AttributeError(f"an array or number that depends on x has no {name!r} in lanes")
-        return lambda *rest, **options: Numeric.dispatch(getattr(np, name), self, *rest, **options)
+        refuse(f"an array or number that depends on x has no {name!r} in lanes", NO_FORM_ADVICE)
 
 
 def _operator(ufunc: np.ufunc, swapped: bool = False) -> Callable[..., Any]:

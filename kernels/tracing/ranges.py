@@ -11,6 +11,7 @@ from swarmsweep.kernels.tracing.graph import LOGICAL, Graph, Node, Term
 
 Range = tuple[float, float]
 _ANYTHING = (-math.inf, math.inf)
+_BOUNDED = ("sin", "cos", "tanh", "atan", "erf")
 
 # Operations whose extremes lie at the ends of their operands' ranges.
 _MONOTONIC: dict[str, Callable[..., Any]] = {
@@ -41,11 +42,26 @@ class Ranges:
     def __init__(self, graph: Graph, domains: Sequence[Domain]) -> None:
         self._graph, self._domains = graph, domains
         self._known: list[Range] = []
+        self._finite: list[bool] = []
 
     def of(self, term: Term) -> Range:
         for node in self._graph.nodes[len(self._known) : term.place + 1]:
             self._known.append(self._work_out(node))
         return self._known[term.place]
+
+    def is_finite(self, term: Term) -> bool:
+        """Whether it is sure to be neither NaN nor infinite. A range says nothing of NaN."""
+        self.of(term)
+        for place in range(len(self._finite), term.place + 1):
+            node = self._graph.nodes[place]
+            is_bounded = all(map(math.isfinite, self._known[place])) or node.operation in _BOUNDED
+            are_finite = node.operation in LOGICAL or all(self._finite[p] for p in node.operands)
+            self._finite.append(is_bounded and are_finite and node.operation != "fmod")
+        return self._finite[term.place]
+
+    def is_within(self, term: Term, low: float, high: float) -> bool:
+        least, most = self.of(term)
+        return self.is_finite(term) and low <= least and most <= high
 
     def listed(self, term: Term) -> tuple[float, ...]:
         """The values of a discrete variable, if that is what the term is."""

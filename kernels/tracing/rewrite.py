@@ -7,9 +7,8 @@
                                __branch__(key, part, test)
 
 Conditional expressions, `and`, `or`, `not` and loops with `break` or `continue` are treated alike,
-and `table[i]` and `a @ b` become calls that can take
-symbols. This needs the source, and uses it only if it
-compiles to the code that is running. Without it the results are the same, but fewer branches fit.
+and `table[i]` and `flag is True` become calls that can take symbols. This needs the source, and
+uses it only if it compiles to the code that is running. Without it, fewer branches fit.
 """
 
 import ast
@@ -175,6 +174,10 @@ class _Rewriter(ast.NodeTransformer):
 
     def visit_Compare(self, node: ast.Compare) -> Any:
         self.generic_visit(node)
+        if len(node.ops) == 1 and isinstance(node.ops[0], ast.Is | ast.IsNot):
+            wanted = ast.Constant(isinstance(node.ops[0], ast.Is))
+            call = ast.Call(_name("__is__"), [node.left, *node.comparators, wanted], [])
+            return ast.copy_location(call, node)
         asks = len(node.ops) > 1 or isinstance(node.ops[0], ast.In | ast.NotIn)
         return self._expression(node, node) if asks and _can_move([node]) else node
 
@@ -199,20 +202,6 @@ class _Rewriter(ast.NodeTransformer):
         return self._statements(node, [node], index)
 
     visit_AugAssign = visit_Assign
-
-    def visit_BinOp(self, node: ast.BinOp) -> Any:
-        self.generic_visit(node)
-        if not isinstance(node.op, ast.MatMult):
-            return node
-        return ast.copy_location(
-            ast.Call(_name("__matrix_product__"), [node.left, node.right], []), node
-        )
-
-    def visit_Attribute(self, node: ast.Attribute) -> Any:
-        self.generic_visit(node)
-        if node.attr != "dot" or not isinstance(node.ctx, ast.Load):
-            return node
-        return ast.copy_location(ast.Call(_name("__dot__"), [node.value], []), node)
 
     def visit_Call(self, node: ast.Call) -> Any:
         """In a sum, an item that is left out is the same as a zero."""

@@ -1,7 +1,7 @@
 """A copy of a function, and of all that it reaches, in which nothing can have an effect.
 
 The user's functions, classes and data are copied, so a change to them shows in the copy and not in
-the original. Libraries that only compute are let through, in forms that take symbols. Anything else
+the original. What harmless.py lists is let through, in forms that take symbols. Anything else
 becomes a stand-in that ends the trace when it is used, and before it can act.
 """
 
@@ -20,7 +20,7 @@ import numba
 import numpy as np
 from numba.extending import is_jitted
 
-from swarmsweep.kernels.tracing import libraries
+from swarmsweep.kernels.tracing import harmless, libraries
 from swarmsweep.kernels.tracing.arrays import NUMERIC_KINDS, read_only
 from swarmsweep.kernels.tracing.branches import Merger
 from swarmsweep.kernels.tracing.copies import (
@@ -37,13 +37,14 @@ from swarmsweep.kernels.tracing.foreign import (
     Foreign,
     Opaque,
 )
-from swarmsweep.kernels.tracing.forms import indexing, labelled, making, python, shapes
-from swarmsweep.kernels.tracing.references import instructions_in, is_users_module, names_in
+from swarmsweep.kernels.tracing.forms import indexing, making, python, shapes
+from swarmsweep.kernels.tracing.forms.wrappers import LibraryObject, with_arrays
+from swarmsweep.kernels.tracing.handlers import WRITING_METHODS, keep_watch_on, plainly
+from swarmsweep.kernels.tracing.references import instructions_in, is_users_module
 from swarmsweep.kernels.tracing.snapshots import UNSET
 from swarmsweep.kernels.tracing.state import (
     MARK,
     HasEffect,
-    Untraceable,
     current,
     place_among,
     refuse,
@@ -72,7 +73,6 @@ class Sandbox:
         self._copies: dict[Any, tuple[Any, Any]] = {}  # by the id of the original, which is kept
         self._outside: set[int] = set()  # the ids of the copies
         self._codes: list[types.CodeType] = []
-        self._has_library_objects = False  # of pandas or SciPy, whose methods are not intercepted
         self._merger = Merger(self._outside)
         self.builtins = {
             MARK: True,
@@ -82,8 +82,7 @@ class Sandbox:
             "__branch__": self._merger.branch,
             "__merging__": self._merging,
             "__subscript__": indexing.subscript,
-            "__matrix_product__": labelled.matrix_product,
-            "__dot__": labelled.dot_method,
+            "__is__": python.is_same,
             "__key__": np.s_,
         }
 
@@ -133,8 +132,6 @@ class Sandbox:
         )
 
     def _made(self, value: Any, name: str) -> Any:
-        home = value.__name__ if inspect.ismodule(value) else libraries.module_of(value)
-        self._has_library_objects |= home.startswith(("pandas", "polars", "scipy"))
         for original, substitute in _SUBSTITUTES:
             if value is original:
                 return substitute
@@ -175,7 +172,7 @@ class Sandbox:
 
     def _attribute(self, owner: Any, name: str) -> Any:
         if (id(owner), name) not in self._copies:
-            value = getattr(owner, name)
+            value = plainly(getattr, owner, name)
             if inspect.getattr_static(owner, name, None) is value:
                 self.originals.members(name, lambda: {name: getattr(owner, name, UNSET)})
             whole_name = f"{owner.__name__}.{name}" if inspect.ismodule(owner) else name
@@ -183,7 +180,7 @@ class Sandbox:
         return self._copies[id(owner), name][1]
 
     def _import(self, name: str, space: Any, _: Any, members: Any, level: int = 0) -> Any:
-        if level or not (name in sys.modules or name.partition(".")[0] in libraries.PURE_PACKAGES):
+        if level or not (name in sys.modules or name in harmless.MODULES):
             refuse(f"it imports {name} as it runs", "Import that at the top of the file")
         return self.copy(__import__(name, fromlist=members), name)
 
@@ -232,23 +229,24 @@ class Sandbox:
     def _bound(self, method: Any, name: str) -> Any:
         owner = method.__self__
         if owner is builtins:
-            if method.__name__ in libraries.IMPURE_BUILTINS:
+            if method.__name__ not in harmless.BUILTINS:
                 return self.foreign(method, name)
             return python.BUILTINS.get(method, method)
         if owner is None or isinstance(owner, types.ModuleType):
             return python.BUILTINS.get(method) or self.of_a_library(method, name)
         made = self.copy(owner, name)
-        if isinstance(made, Opaque) or not libraries.is_pure_name(method.__name__):
+        is_listed = method.__name__ in harmless.METHODS or not isinstance(made, LibraryObject)
+        if isinstance(made, Opaque) or not is_listed or method.__name__ in WRITING_METHODS:
             return self.foreign(method, name)
         return getattr(made, method.__name__)
 
     def of_a_library(self, value: Any, name: str) -> Any:
         if libraries.is_random_maker(value):
             return libraries.seeded_maker(value)
-        if not libraries.is_pure(value) or hasattr(type(value), "__next__"):
-            return self.foreign(value, name)
-        if libraries.is_function(value):
+        if libraries.is_function(value) and harmless.is_harmless_function(value):
             return libraries.for_tracing(value)
+        if not harmless.is_harmless_object(value) or hasattr(type(value), "__next__"):
+            return self.foreign(value, name)
         held = [attribute for attribute in attributes_of(value).values() if callable(attribute)]
         if any(
             getattr(attribute, "__module__", None) and self.is_followed(attribute)
@@ -261,7 +259,7 @@ class Sandbox:
             return self.foreign(value, name)
         self.originals.whole(name, value)
         self.effects.whole(name, made)
-        return libraries.for_object(made)
+        return with_arrays(made)
 
     def _merging(self, function: Any) -> Any:
         """A function whose ways are merged when it returns."""
@@ -275,22 +273,9 @@ class Sandbox:
 
         return merging
 
-    def _checking(self, function: Any, attributes: frozenset[str]) -> Any:
-        """A function that refuses to run, if it may call a method such as `to_csv`."""
-        method = libraries.impure_method(attributes)
-        if method is None:
-            return function
-
-        def checking(*arguments: Any, **keywords: Any) -> Any:
-            if self._has_library_objects:
-                reason = f"it uses {method}, which may have effects"
-                current().stop(Untraceable(reason, EFFECT_ADVICE, self._line_with(method)))
-            return function(*arguments, **keywords)
-
-        return checking
-
     def wrap(self, plain: Any, original: Any) -> Any:
         """What the traced code calls in place of a function's plain copy."""
         self._outside.add(id(plain))
         self._codes.append(original.__code__)
-        return self._checking(self._merging(plain), names_in(original.__code__).attributes)
+        keep_watch_on(plain.__code__)
+        return self._merging(plain)

@@ -8,11 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.arrays import Array, Selection
+from swarmsweep.kernels.tracing.aliases import storage_of
+from swarmsweep.kernels.tracing.arrays import Array, Selection, Wrapper
+from swarmsweep.kernels.tracing.state import current
 from swarmsweep.kernels.tracing.symbols import NUMBERS, Symbol
 
 UNSET = object()  # the contents of a variable that has no value
-_FIXED = (Symbol, *NUMBERS, str, bytes, range, slice, type, types.NoneType, frozenset, np.dtype)
+_FIXED = (
+    Symbol,
+    Wrapper,
+    *NUMBERS,
+    str,
+    bytes,
+    range,
+    slice,
+    type,
+    types.NoneType,
+    frozenset,
+    np.dtype,
+)
 
 
 class CannotRepeat(Exception):
@@ -51,18 +65,13 @@ def same_items(a: Any, b: Any) -> bool:
     return len(a) == len(b) and all(map(operator.is_, a, b))
 
 
-def storage_of(array: Array) -> np.ndarray:
-    """The array of which this one may be a view."""
-    items = array.items
-    return items.base if isinstance(items.base, np.ndarray) else items
-
-
 class Snapshot:
     """Everything that `roots` reach, apart from objects whose ids are in `outside`."""
 
     def __init__(self, roots: Any, outside: Container[int]) -> None:
         self.holders: list[Any] = []
         self._reached: dict[int, Any] = {}
+        self._plain: list[np.ndarray] = []  # NumPy's own arrays, such as those of text
         waiting = [roots]
         while waiting:
             value = waiting.pop()
@@ -70,7 +79,14 @@ class Snapshot:
             if not (type(value) in (Symbol, float) or is_known or isinstance(value, _FIXED)):
                 self._reached[id(value)] = value
                 waiting += self._inside(value)
-        self.start = self.contents()
+        self.start, self._rest = self.contents(), self._what_cannot_be_undone()
+
+    def _what_cannot_be_undone(self) -> Any:
+        return current().lasting_changes, [array.tobytes() for array in self._plain]
+
+    def has_lost_track(self) -> bool:
+        """Whether something has changed that `restore` does not put back."""
+        return bool(self._what_cannot_be_undone() != self._rest)
 
     def _inside(self, value: Any) -> Iterator[Any]:
         if isinstance(value, types.CellType | list | dict):
@@ -82,10 +98,12 @@ class Snapshot:
         elif isinstance(value, dict):
             yield from value.values()
         elif isinstance(value, Array):
-            yield storage_of(value)
+            yield storage_of(value.items) if value.items.dtype == object else None
+        elif isinstance(value, Selection):
+            yield value.values
         elif isinstance(value, np.ndarray):
-            if value.dtype == object and value.flags.writeable:
-                self.holders.append(value)
+            if value.flags.writeable:
+                (self.holders if value.dtype == object else self._plain).append(value)
         elif isinstance(value, types.FunctionType):
             yield from (value.__closure__, value.__defaults__)
         elif isinstance(value, types.MethodType | types.BuiltinMethodType):
@@ -94,12 +112,14 @@ class Snapshot:
             yield from (value.func, value.args, value.keywords)
         elif type(value).__dictoffset__ and not isinstance(value, Iterator):
             yield vars(value)
-        elif not isinstance(value, Selection):
+        else:
             raise CannotRepeat
 
     def has(self, value: Any) -> bool:
         """Whether the object, or the memory of an array, was there at the start."""
-        return id(storage_of(value) if isinstance(value, Array) else value) in self._reached
+        if isinstance(value, Array):
+            return value.items.dtype != object or id(storage_of(value.items)) in self._reached
+        return id(value) in self._reached
 
     def contents(self) -> list[Any]:
         return [read(holder) for holder in self.holders]

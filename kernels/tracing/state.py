@@ -8,15 +8,17 @@ import re
 import sys
 import threading
 import types
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NoReturn
 
+from swarmsweep.kernels.tracing.aliases import Aliases
 from swarmsweep.kernels.tracing.graph import Graph, Term
 from swarmsweep.kernels.tracing.ranges import Domain, Ranges
 from swarmsweep.kernels.tracing.references import is_users_file
 
 MOST_WAYS = 256  # through one part of a function
 MARK = "__traced__"  # among the builtins of each function that is being traced
+TYPES = "types"  # among what is unmerged, if a handler may tell Python's numbers from NumPy's
 
 NO_FORM_ADVICE = (
     "Write it with the functions in docs/formulas.md. A curve in one variable can be tabulated for "
@@ -27,6 +29,9 @@ _BRANCH_ADVICE = (
     "Give a loop a fixed number of steps, and choose between values with np.where, max or min"
 )
 _local = threading.local()
+
+Answers = tuple[tuple[int, bool], ...]  # to the questions at these places in the graph
+Errors = Callable[[], Iterable[tuple[Term, Exception]]]  # each with where Python raises it
 
 
 class Untraceable(BaseException):
@@ -71,16 +76,29 @@ class Trace:
         self.most_ways = 1
         self.failures: dict[int, Term] = {}
         self.doubts: list[Untraceable] = []  # steps at which Python may not do as the trace does
-        self.genuine: list[BaseException] = []  # raised here, where Python would raise them
+        self.genuine: dict[int, BaseException] = {}  # errors that Python would raise too, by id
+        self.questions: dict[Answers, None] = {}  # each that was asked, after those that led to it
+        self.aliases = Aliases()
+        self.lasting_changes = 0  # to libraries' objects, which a snapshot cannot undo
+        self.functions: set[str] = set()  # the names of those that are traced
+        self.has_exits = False  # whether a `with` may swallow an error
+        self.hook: Any = None  # that watches the handlers, if there are any
+        self.imaginary: Term | None = None  # where a power of Python's own has turned complex
+        self._passed: list[tuple[Answers, Errors]] = []  # see `raise_unless_ieee`
+        self._has_raised: Term | None = None
         self.made_text: Untraceable | None = None  # of a symbol, which only an error may do
         self.halt: BaseException | None = None  # kept, since a bare `except` swallows anything
 
     @contextlib.contextmanager
     def active(self) -> Iterator[None]:
-        _local.trace = self
+        _local.trace, hooks = self, (sys.gettrace(), sys.getprofile())
         try:
             yield
         finally:
+            if sys.gettrace() is not hooks[0]:
+                sys.settrace(hooks[0])
+            if sys.getprofile() is not hooks[1]:  # cProfile's cannot be set again from Python
+                sys.setprofile(hooks[1] if callable(hooks[1]) else None)
             del _local.trace
 
     def stop(self, halt: BaseException) -> NoReturn:
@@ -90,7 +108,17 @@ class Trace:
     def check(self) -> None:
         if self.halt:
             raise self.halt
+        if self.hook and sys.gettrace() is not self.hook:  # an overflow of the stack removes it
+            raise RecursionError
         self.graph.check_size()
+
+    def is_genuine(self, error: BaseException) -> bool:
+        return id(error) in self.genuine
+
+    def restart_without(self, part: Any) -> NoReturn:
+        """Begin again, and do not merge the ways through this part."""
+        self.unmerged.add(part)
+        self.stop(Restart())
 
     def decide(self, question: Term) -> bool:
         """The answer on the present way."""
@@ -108,6 +136,7 @@ class Trace:
             way.answers.append((question, answer))
             way.last_line = _traced_lines()
             self.assumed[question.place] = answer
+            self.questions[tuple(self.assumed.items())] = None
         return self.assumed[question.place]
 
     def too_many_ways(self, place: str | None = None) -> NoReturn:
@@ -150,13 +179,49 @@ class Trace:
         if not inside_try():
             self.fail_when(condition)
         elif self.decide(condition):
-            self.genuine.append(error)
-            raise error
+            raise genuine(error)
+
+    def raise_unless_ieee(self, errors: Errors, rare: bool = False) -> None:
+        """Python raises where IEEE has NaN or an infinity. That matters only if it is caught.
+
+        `rare` errors are left to Python, which spares the trace a way for each.
+        """
+        if not (self.hook and inside_try()):
+            self._passed.append((tuple(self.assumed.items()), errors))
+            return
+        for condition, error in errors():
+            if rare:
+                self.leave_to_python(condition)
+            else:
+                self.raise_when(condition, error)
+
+    def leave_to_python(self, condition: Term) -> None:
+        """Lanes cannot follow Python at these points, so meeting one sends the problem there.
+
+        Points at which Python has already raised keep their IEEE results.
+        """
+        if condition.value == 0:
+            return
+        raised = self.graph.term(0.0) if self._has_raised is None else self._has_raised
+        for answers, errors in self._passed:
+            for where_raised, _ in errors():
+                for place, answer in answers:
+                    question = Term(self.graph, place)
+                    where_raised &= question if answer else ~question
+                raised |= where_raised
+        self._passed, self._has_raised = [], raised
+        self.fail_when(condition & ~raised)
 
 
 def current() -> Trace:
     trace: Trace = _local.trace
     return trace
+
+
+def genuine(error: Exception) -> Exception:
+    """Marks an error that Python would raise too, as against one that a symbol causes."""
+    current().genuine[id(error)] = error
+    return error
 
 
 def refuse(reason: str, advice: str) -> NoReturn:
@@ -194,21 +259,27 @@ def _traced_lines() -> list[tuple[str, int | None]]:
     return [(frame.f_code.co_filename, frame.f_lineno) for frame in _traced_frames()]
 
 
+def present_line() -> tuple[tuple[str, int | None], ...]:
+    """It names a step that makes one object of several, among what is unmerged."""
+    return tuple(_traced_lines()[:1])
+
+
 def users_place() -> str | None:
     return place_among(_traced_lines())
 
 
 def inside_try() -> bool:
     """Whether the function has an `except` that may catch what is raised now."""
+    has_exits = current().has_exits
     return any(
-        frame.f_code.co_exceptiontable and _is_guarded(frame.f_code, frame.f_lasti)
+        frame.f_code.co_exceptiontable and _is_guarded(frame.f_code, frame.f_lasti, has_exits)
         for frame in _traced_frames()
     )
 
 
 @functools.lru_cache(maxsize=1024)
-def _is_guarded(code: types.CodeType, offset: int) -> bool:
-    """Follows the handlers outwards, past those of `with` and those that only tidy up."""
+def _is_guarded(code: types.CodeType, offset: int, with_counts: bool) -> bool:
+    """Follows the handlers outwards, past those that only tidy up."""
     bytecode = dis.Bytecode(code)
     entries = bytecode.exception_entries  # type: ignore[attr-defined]
     for _ in entries:
@@ -219,7 +290,7 @@ def _is_guarded(code: types.CodeType, offset: int) -> bool:
             *(instruction.opname for instruction in bytecode if instruction.offset >= target),
             "",
         ]
-        if first == "PUSH_EXC_INFO" and second != "WITH_EXCEPT_START":
+        if first == "PUSH_EXC_INFO" and (with_counts or second != "WITH_EXCEPT_START"):
             return True
         offset = target
     return False

@@ -16,8 +16,16 @@ from swarmsweep.kernels.tracing.noise import Draws
 from swarmsweep.kernels.tracing.ranges import Domain
 from swarmsweep.kernels.tracing.sandbox import Sandbox
 from swarmsweep.kernels.tracing.snapshots import Snapshot
-from swarmsweep.kernels.tracing.state import Restart, Trace, Untraceable, current, refuse
-from swarmsweep.kernels.tracing.symbols import Symbol, genuine, kind_of, term_of, type_of
+from swarmsweep.kernels.tracing.state import (
+    Answers,
+    Restart,
+    Trace,
+    Untraceable,
+    current,
+    genuine,
+    refuse,
+)
+from swarmsweep.kernels.tracing.symbols import Symbol, kind_of, term_of, type_of
 from swarmsweep.kernels.tracing.watch import Watch
 
 MOST_VARIABLES = 2_000
@@ -29,6 +37,7 @@ class Traced(NamedTuple):
     sources: Watch  # all that the formula was made from
     parts: int  # the most that it returns, of f, g and h
     doubts: list[Untraceable]
+    ways: list[Answers]  # what leads to each side of each branch
 
 
 class _Result(NamedTuple):
@@ -47,7 +56,7 @@ def trace(
     takes_rng: bool = False,
     packages: frozenset[str] = frozenset(),
 ) -> Traced:
-    """Raises Untraceable if it cannot. Either way the function has had no effect."""
+    """Raises Untraceable if it cannot. It calls only what harmless.py lists."""
     if len(domains) > MOST_VARIABLES:
         raise Untraceable(f"it has more than {MOST_VARIABLES:,} variables", SIZE_ADVICE)
     unmerged: set[Any] = set()
@@ -74,6 +83,7 @@ def _attempt(function: Any, variables: int, takes_rng: bool, sandbox: Sandbox) -
             result = copy(x, rng=rng) if takes_rng else copy(x)
         finally:
             sandbox.refuse_effects()
+            current().aliases.check()
         if text := current().made_text:
             current().stop(text)
         draws.append(rng.made)
@@ -101,7 +111,7 @@ def _attempt(function: Any, variables: int, takes_rng: bool, sandbox: Sandbox) -
         draws[0] if draws else (),
         current().most_ways,
     )
-    return Traced(formula, sandbox.originals, parts, current().doubts)
+    return Traced(formula, sandbox.originals, parts, current().doubts, list(current().questions))
 
 
 def _numbers_in(value: Any) -> list[Any] | None:

@@ -16,7 +16,7 @@ import numpy as np
 
 from swarmsweep.kernels import bridge, noise
 from swarmsweep.kernels.returned import BadResult, read_result
-from swarmsweep.kernels.tracing.branches import is_raised_on_purpose
+from swarmsweep.kernels.tracing.handlers import is_raised_on_purpose
 from swarmsweep.own.code.files import describe_error
 from swarmsweep.own.routes.route import Route, Subject
 from swarmsweep.problems.variables import sample
@@ -110,6 +110,14 @@ class Agreement:
             if isinstance(wanted, BadResult):
                 raise wanted
             if difference := self._difference(x, rng, wanted):
+                return difference
+        return None
+
+    def on_rare_points(self, points: Iterable[np.ndarray]) -> str | None:
+        """Where compiled code fails it does no harm: a run that comes there asks Python."""
+        for x in points:
+            rng = noise.stream_of(0)
+            if self._compiled(x, rng) is not None and (difference := self.at(x, rng)):
                 return difference
         return None
 

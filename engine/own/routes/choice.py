@@ -16,6 +16,7 @@ from swarmsweep.own.code.digest import Digest
 from swarmsweep.own.routes.agreement import Agreement
 from swarmsweep.own.routes.jitted import jitted_routes
 from swarmsweep.own.routes.python import as_plain_python, python_route
+from swarmsweep.own.routes.rare_points import rare_points
 from swarmsweep.own.routes.route import IN_LANES, Route, Subject
 from swarmsweep.own.routes.traced import trace_subject, traced_route
 
@@ -43,12 +44,13 @@ def choose_route(subject: Subject, digest: Digest) -> Choice:
         obstacle = _explain(refusal, subject)
         if isinstance(refusal, HasEffect):
             return Choice(python_route(subject, obstacle=obstacle))
+    points = rare_points(traced, subject.variables) if traced else []
     for route in _candidates(subject, digest, traced):
         if isinstance(route, Untraceable):
             obstacle = _explain(route, subject)
             continue
         agreement = Agreement(as_python(subject, digest), route)
-        if difference := agreement.on_probes():
+        if difference := agreement.on_probes() or agreement.on_rare_points(points):
             place = inspection.first_line(subject.function)
             cause = _explain(traced.doubts[0], subject) if traced and traced.doubts else _ADVICE
             obstacle, has_disagreed = obstacle or f"{place}: {difference}. {cause}", True

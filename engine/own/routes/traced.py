@@ -5,7 +5,7 @@ import sys
 from typing import Any
 
 from swarmsweep.kernels.tracing.graph import Formula, TooLarge
-from swarmsweep.kernels.tracing.libraries import PURE_PACKAGES
+from swarmsweep.kernels.tracing.harmless import PACKAGES
 from swarmsweep.kernels.tracing.scoring import compile_entry
 from swarmsweep.kernels.tracing.state import Untraceable
 from swarmsweep.kernels.tracing.trace import SIZE_ADVICE, Traced, trace
@@ -19,7 +19,7 @@ def _home_of(function: Any) -> set[str]:
     """A function of an installed package is followed through that package."""
     function = getattr(function, "func", function)
     package = str(getattr(function, "__module__", "")).partition(".")[0]
-    return {package} - {"swarmsweep", *PURE_PACKAGES, *sys.stdlib_module_names}
+    return {package} - {"swarmsweep", *PACKAGES, *sys.stdlib_module_names}
 
 
 def trace_subject(subject: Subject) -> Traced:

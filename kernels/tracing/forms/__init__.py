@@ -4,11 +4,12 @@ A function that is given no symbol simply runs. One that has a form here uses it
 add and multiply run on arrays of objects. No other is given one, since C code may mishandle it.
 """
 
+import functools
 from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.arrays import holds_symbols, with_arrays, without_arrays
+from swarmsweep.kernels.tracing.arrays import Array, holds_symbols, laid_out, without_arrays
 from swarmsweep.kernels.tracing.forms import (  # noqa: F401  # each fills the registry
     algebra,
     curves,
@@ -19,15 +20,18 @@ from swarmsweep.kernels.tracing.forms import (  # noqa: F401  # each fills the r
     reductions,
     shapes,
 )
-from swarmsweep.kernels.tracing.forms.elementwise import apply_ufunc
+from swarmsweep.kernels.tracing.forms.elementwise import apply_ufunc, astype
 from swarmsweep.kernels.tracing.forms.registry import FORMS, STRUCTURAL, name_of
+from swarmsweep.kernels.tracing.forms.wrappers import with_arrays
+from swarmsweep.kernels.tracing.handlers import is_pythons, plainly
 from swarmsweep.kernels.tracing.numeric import Numeric
 from swarmsweep.kernels.tracing.state import NO_FORM_ADVICE, current, in_users_words, refuse
+from swarmsweep.kernels.tracing.symbols import Symbol
 
 _TAKE_OBJECTS = {
     f"numpy.{name}"
     for name in (
-        *("cross", "kron", "einsum", "trace", "convolve", "correlate", "trapezoid", "trapz"),
+        *("cross", "kron", "einsum", "convolve", "correlate", "trapezoid", "trapz"),
         *("ediff1d", "polymul", "polyadd", "polyder", "linalg.matrix_power"),
         *("polynomial.polynomial.polyval", "polynomial.chebyshev.chebval"),
     )
@@ -42,16 +46,15 @@ def call(function: Any, /, *arguments: Any, **options: Any) -> Any:
             return _call(name, function, arguments, options)
         out = options.pop("out")
         out = out[0] if isinstance(out, tuple) else out
-        mask = options.pop("where", True)
+        mask = options.pop("where", True) if isinstance(function, np.ufunc) else True
         result = _call(name, function, arguments, options)
         if not np.can_cast(result.dtype, out.dtype, "same_kind"):
             raise TypeError(f"a result of type {result.dtype} does not fit in {out.dtype}")
         out[...] = result if mask is True else call(np.where, mask, result, out)
         return out
-    except (IndexError, np.linalg.LinAlgError):
-        raise
     except Exception as error:
-        if any(error is genuine for genuine in current().genuine):
+        is_expected = isinstance(error, LookupError | np.linalg.LinAlgError)
+        if current().is_genuine(error) or (is_expected and is_pythons(error)):
             raise
         what = "indexing" if name.startswith("operator.") else name
         reason = f"{what} cannot be done this way in lanes ({in_users_words(error)})"
@@ -62,16 +65,79 @@ def _call(name: str, function: Any, arguments: tuple[Any, ...], options: dict[st
     is_symbolic = holds_symbols((arguments, *options.values()))
     if is_symbolic and any(map(labelled.axes_of, arguments)):
         return labelled.with_labels(function, call, arguments, options)
-    if name in FORMS and (is_symbolic or name in STRUCTURAL):
+    if name in STRUCTURAL:
         return FORMS[name](*arguments, **options)
-    if is_symbolic and isinstance(function, np.ufunc):
-        return apply_ufunc(function, *arguments, **options)
-    if is_symbolic and isinstance(ufunc := getattr(function, "__self__", None), np.ufunc):
-        return reductions.UFUNC_METHODS[function.__name__](ufunc, *arguments, **options)
-    if is_symbolic and name not in _TAKE_OBJECTS:
+    if not is_symbolic:
+        return _in_numpy(function, arguments, options)
+    if name in FORMS:
+        result = FORMS[name](*arguments, **options)
+    elif isinstance(function, np.ufunc):
+        result = apply_ufunc(function, *arguments, **options)
+    elif isinstance(ufunc := getattr(function, "__self__", None), np.ufunc):
+        result = reductions.UFUNC_METHODS[function.__name__](ufunc, *arguments, **options)
+    elif name in _TAKE_OBJECTS:
+        result = _in_numpy(function, arguments, options)
+        if all(array.dtype == bool for array in arguments if isinstance(array, Array)):
+            # Objects add up to whole numbers, where NumPy's truth values may stay what they are.
+            result = astype(result, _rehearsal(function, arguments, options).dtype, copy=False)
+    else:
         refuse(f"{name} has no form in lanes", NO_FORM_ADVICE)
-    plain = {key: without_arrays(value) for key, value in options.items()}
-    return with_arrays(function(*without_arrays(arguments), **plain))
+    return _in_numpys_layout(result, function, arguments, options)
+
+
+def _in_numpy(function: Any, arguments: tuple[Any, ...], options: dict[str, Any]) -> Any:
+    """NumPy works on copies of our arrays. So a view that it gives is linked to the original."""
+    given = without_arrays(arguments)
+    result = plainly(function, *given, **without_arrays(options))
+
+    def seen(value: Any) -> Any:
+        if type(value) in (list, tuple):
+            return type(value)(map(seen, value))
+        made = with_arrays(value)
+        for ours, theirs in zip(arguments, given, strict=True) if isinstance(made, Array) else ():
+            if isinstance(ours, Array) and ours.items.dtype == object:
+                if value is theirs:
+                    return ours
+                if np.may_share_memory(value, theirs):
+                    made = Array(made.items.astype(object), made.dtype)
+                    objection = functools.partial(_refuse_view, name_of(function))
+                    current().aliases.link_arrays(made.items, [ours.items], objection)
+        return made
+
+    return seen(result)
+
+
+def _refuse_view(name: str) -> None:
+    refuse(f"it changes an array of which {name} has given a view", "Take a .copy() of the view")
+
+
+def _rehearsal(function: Any, arguments: tuple[Any, ...], options: dict[str, Any]) -> Any:
+    """What NumPy itself gives, with ones in place of all that depends on x."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, Array) and value.is_symbolic():
+            return np.ones_like(value.items, value.dtype)
+        if type(value) in (list, tuple):
+            return type(value)(map(plain, value))
+        return value.type(1) if isinstance(value, Symbol) else without_arrays(value)
+
+    return function(*plain(arguments), **{key: plain(value) for key, value in options.items()})
+
+
+def _in_numpys_layout(
+    result: Any, function: Any, arguments: tuple[Any, ...], options: dict[str, Any]
+) -> Any:
+    if type(result) is not Array or result.ndim < 2 or function is np.piecewise:
+        return result
+    arrays = [value.items for value in (result, *arguments) if isinstance(value, Array)]
+    is_a_view = any(np.may_share_memory(result.items, items) for items in arrays[1:])
+    if is_a_view or not result.items.flags.writeable or all(a.flags.c_contiguous for a in arrays):
+        return result
+    try:
+        like = _rehearsal(function, arguments, options)
+    except (ArithmeticError, LookupError, ValueError):  # a matrix of ones is singular, for one
+        return result.copy()
+    return laid_out(result, np.asarray(like))
 
 
 Numeric.dispatch = staticmethod(call)

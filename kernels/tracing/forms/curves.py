@@ -104,7 +104,7 @@ def form_of_curve(curve: Any) -> Callable[..., Any] | None:
         return _of_polynomial_pieces(curve)
     if "interp1d" in kinds:
         return _of_interp1d(curve)
-    if "poly1d" in kinds:
+    if "poly1d" in kinds and "orthopoly1d" not in kinds:
         return lambda x: _polyval(curve.coeffs, x)
     if "Polynomial" in kinds:
         offset, scale = curve.mapparms()

@@ -7,9 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.arrays import Array, Selection, array_of, as_array, objects
+from swarmsweep.kernels.tracing.arrays import (
+    Array,
+    Selection,
+    array_of,
+    as_array,
+    laid_out,
+    objects,
+)
 from swarmsweep.kernels.tracing.forms.registry import form
-from swarmsweep.kernels.tracing.state import current, doubt
+from swarmsweep.kernels.tracing.state import current, doubt, refuse
 from swarmsweep.kernels.tracing.symbols import (
     Symbol,
     cast,
@@ -81,8 +88,8 @@ def astype(values: Any, dtype: Any, copy: bool = True) -> Any:
     dtype = np.dtype(dtype)
     if isinstance(values, Array):
         if dtype == np.dtype(object) or (not copy and values.dtype == dtype):
-            return values.copy() if copy else values
-        return array_of(values.scalars(), values.shape, dtype)
+            return values.copy("K") if copy else values
+        return laid_out(array_of(values.scalars(), values.shape, dtype), values.items)
     return broadcast(lambda item: cast(item, dtype.type), values, dtype=dtype)
 
 
@@ -121,9 +128,28 @@ def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
     return default
 
 
+def _of_each_item(function: Callable[[Any], Any], x: Any) -> Any:
+    """NumPy gives it only the items of its piece, which is the same if it treats each alone."""
+    items = as_array(x).flatten()
+
+    def terms(values: Any) -> list[int]:
+        parts = (part for value in as_array(values).scalars() for part in (value.real, value.imag))
+        return [term_of(part).place for part in parts]
+
+    whole = np.broadcast_to(as_array(function(items.copy())), items.shape)
+    for i in {0, items.size - 1}:
+        if terms(function(items[i : i + 1].copy())) != terms(whole[i]):
+            raise ValueError("a piece's function must treat each item alone")
+    return whole.reshape(as_array(x).shape)
+
+
 @form("numpy.piecewise")
 def _piecewise(x: Any, condlist: Any, funclist: Any) -> Any:
-    values = [function(x) if callable(function) else function for function in funclist]
+    if not isinstance(condlist, list | tuple) and as_array(condlist).ndim == as_array(x).ndim:
+        condlist = [condlist]
+    values = [
+        _of_each_item(function, x) if callable(function) else function for function in funclist
+    ]
     otherwise = values.pop() if len(values) > len(condlist) else 0
     return astype(_select(condlist[::-1], values[::-1], otherwise), as_array(x).dtype)
 
@@ -177,5 +203,19 @@ def _angle(z: Any, deg: bool = False) -> Any:
 
 form("numpy.fix")(lambda x: apply_ufunc(np.trunc, x))
 form("numpy.allclose")(lambda *arguments, **options: np.all(isclose(*arguments, **options)))
-_real = form("numpy.real")(lambda z: broadcast(lambda number: number.real, z))
-_imag = form("numpy.imag")(lambda z: broadcast(lambda number: number.imag, z))
+
+
+def _part(z: Any, name: str) -> Any:
+    """Of an array it is a view."""
+    if isinstance(z, Array) and name == "real" and z.dtype.kind != "c":
+        return z
+    part = broadcast(lambda number: getattr(number, name), z)
+    if isinstance(z, Array) and isinstance(part, Array) and z.dtype.kind == "c":
+        advice = "Take a .copy() of the part, or change it before making the complex array"
+        objection = functools.partial(refuse, f"it changes an array and its .{name}", advice)
+        current().aliases.link_arrays(part.items, [z.items], objection)
+    return part
+
+
+_real = form("numpy.real")(lambda z: _part(z, "real"))
+_imag = form("numpy.imag")(lambda z: _part(z, "imag"))

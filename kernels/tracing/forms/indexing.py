@@ -1,7 +1,10 @@
 """Reading and writing items, where the index may depend on x."""
 
+import collections
 import math
+import operator
 from collections.abc import Mapping, Sequence
+from types import EllipsisType
 from typing import Any
 
 import numpy as np
@@ -16,22 +19,23 @@ from swarmsweep.kernels.tracing.arrays import (
     holds_symbols,
     without_arrays,
 )
-from swarmsweep.kernels.tracing.choices import Unlike, blend, table_of
+from swarmsweep.kernels.tracing.choices import Unlike, link, one_of, table_of
 from swarmsweep.kernels.tracing.foreign import Opaque
 from swarmsweep.kernels.tracing.forms.elementwise import broadcast, where
 from swarmsweep.kernels.tracing.forms.registry import form
 from swarmsweep.kernels.tracing.graph import Term
 from swarmsweep.kernels.tracing.graph import where as term_where
-from swarmsweep.kernels.tracing.state import current
+from swarmsweep.kernels.tracing.handlers import insist_that_python_raises, plainly
+from swarmsweep.kernels.tracing.state import current, present_line
 from swarmsweep.kernels.tracing.symbols import (
     Symbol,
     cast,
-    genuine,
     is_scalar,
     kind_of,
     term_of,
     type_of,
     typed,
+    wrong_type,
 )
 
 _MOST_KEYS_TO_TRY = 10_000
@@ -40,7 +44,7 @@ _MOST_KEYS_TO_TRY = 10_000
 def _place(index: Any, length: int) -> Term:
     """From 0 to length - 1, even for a point at which Python raises."""
     if kind_of(type_of(index)) not in "bi":
-        raise genuine(IndexError("an index must be a whole number"))
+        raise wrong_type(index, IndexError("an index must be a whole number"))
     term = term_of(index)
     place = term_where(term < 0, term + length, term)
     inside = (place >= 0) & (place < length)
@@ -54,8 +58,12 @@ def _is_mask(key: Any) -> bool:
 
 def _as_mask(array: Array, key: Any) -> Any:
     """The mask itself, in place of the indices that `np.where(mask)` gives."""
+    if isinstance(key, list) and holds_symbols(key):
+        return as_array(key)
     keys = key if isinstance(key, tuple) else (key,)
-    if len(keys) == array.ndim > 0 and all(isinstance(part, Selection) for part in keys):
+    if len(keys) == array.ndim > 0 and all(
+        isinstance(part, Selection) and part.has_mask(keys[0].mask) for part in keys
+    ):
         everywhere = np.indices(array.shape).reshape(array.ndim, -1)
         if all(
             not part.values.is_symbolic() and np.array_equal(part.values.items, places)
@@ -69,25 +77,34 @@ def _as_mask(array: Array, key: Any) -> Any:
 def get_item(array: Array, key: Any) -> Any:
     key = _as_mask(array, key)
     if _is_mask(key) and key.shape == array.shape:
-        return Selection(array.ravel(), key.ravel())
+        return Selection(array, key)
     keys = key if isinstance(key, tuple) else (key,)
     if masks := [part for part in keys if _is_mask(part)]:  # as in table[mask, 0]
         line = array[tuple(slice(None) if _is_mask(part) else part for part in keys)]
         if len(masks) > 1 or line.shape != masks[0].shape:
             len(Selection(line, masks[0]))  # refuses
-        return Selection(line.ravel(), masks[0].ravel())
+        return Selection(line, masks[0])
     if len(keys) == 1 and isinstance(keys[0], Selection) and array.ndim == 1:
-        return Selection(array[keys[0].values], keys[0].mask)
+        places, mask = keys[0].values, keys[0].mask
+        if places.dtype == bool:
+            len(keys[0])  # refuses
+        if places.is_symbolic() or np.any(abs(places) >= len(array)):
+            places = where(mask, places, 0)  # those that are left out may be out of range
+        return Selection(array[places], mask)
     if not holds_symbols(key):
-        return array.like(array.items[without_arrays(key)])
+        return array.like(plainly(operator.getitem, array.items, without_arrays(key)))
     return _gather(array, key if isinstance(key, tuple) else (key,))
 
 
 def _gather(array: Array, keys: tuple[Any, ...]) -> Any:
     """NumPy's advanced indexing."""
-    if any(key is None or key is Ellipsis or _is_mask(key) for key in keys):
+    indices = [as_array(key) for key in keys if not isinstance(key, slice | EllipsisType | None)]
+    if any(key is None or key is Ellipsis for key in keys) or bool in (i.dtype for i in indices):
         raise TypeError("an index that depends on x stands only beside whole numbers and slices")
     axes = [axis for axis, part in enumerate(keys) if not isinstance(part, slice)]
+    is_a_view = len(axes) < array.ndim and all(is_scalar(keys[axis]) for axis in axes)
+    if is_a_view and present_line() in current().unmerged:
+        return array[tuple(operator.index(key) if is_scalar(key) else key for key in keys)]
     sliced = array.items[tuple(key if isinstance(key, slice) else slice(None) for key in keys)]
     front = np.moveaxis(sliced, axes, range(len(axes)))
     lengths, rest = front.shape[: len(axes)], front.shape[len(axes) :]
@@ -104,7 +121,9 @@ def _gather(array: Array, keys: tuple[Any, ...]) -> Any:
     tables = [table_of(Array(column, array.dtype).scalars()) for column in columns]
     found = [table(term_of(place)) for place in places.scalars() for table in tables]
     result = array_of(found, places.shape + rest, array.dtype)
-    result.items.flags.writeable = bool(places.ndim)  # NumPy's would be a view
+    if is_a_view:
+        link(result, [array], present_line())
+        result.items.flags.writeable = False
     if axes == list(range(axes[0], axes[-1] + 1)):  # then the new axes stand where those did
         result = np.moveaxis(result, range(places.ndim), range(axes[0], axes[0] + places.ndim))
     return result if result.ndim else result.scalars()[0]
@@ -122,10 +141,12 @@ def set_item(array: Array, key: Any, value: Any) -> None:
     elif not holds_symbols(key):
         key = without_arrays(key)
         if is_scalar(value) and not isinstance(value, np.ndarray):
-            array.items[key] = cast(value, array.dtype.type)
+            items = cast(value, array.dtype.type)
         else:
             items = as_array(value).astype(array.dtype).items
-            array.items[key] = items if isinstance(array.items[key], np.ndarray) else items.item()
+            if not isinstance(plainly(operator.getitem, array.items, key), np.ndarray):
+                items = items.item()
+        plainly(operator.setitem, array.items, key, items)
     else:
         _scatter(array, key if isinstance(key, tuple) else (key,), value)
 
@@ -145,10 +166,11 @@ def _at(*arguments: Any) -> None:
 
 @form("numpy.take")
 def _take(a: Any, indices: Any, axis: int | None = None) -> Any:
-    array = as_array(a)
+    array, places = as_array(a), as_array(indices)
+    places = places.astype(int) if places.dtype == bool else places
     if axis is None:
-        return array.ravel()[as_array(indices)]
-    return array[(slice(None),) * (axis % array.ndim) + (as_array(indices),)]
+        return array.ravel()[places]
+    return array[(slice(None),) * (axis % array.ndim) + (places,)]
 
 
 @form("numpy.fill_diagonal", structural=True)
@@ -164,31 +186,32 @@ def _copy_to(dst: Array, src: Any) -> None:
 def subscript(container: Any, key: Any) -> Any:
     """`container[key]`, for any container."""
     if type(key) is int or isinstance(container, Array) or not holds_symbols(key):
-        return container[key if isinstance(container, Array) else _plain_key(container, key)]
+        return plainly(operator.getitem, container, _plain_key(container, key))
     if isinstance(container, np.ndarray) and container.dtype.kind in NUMERIC_KINDS:
         return as_array(container)[key]
     key = key.item() if isinstance(key, Array) and not key.ndim else key
     parts = key if isinstance(key, tuple) else (key,)
     if [type(part) for part in parts if holds_symbols(part)] != [Symbol]:
-        return container[key]  # which settles each symbol in turn
+        return plainly(operator.getitem, container, key)  # which settles each symbol in turn
     symbol = next(part for part in parts if isinstance(part, Symbol))
     try:
         if isinstance(container, list | tuple | range) and symbol is key:
             return _item_of_sequence(container, symbol)
         return _item_by_key(container, key, symbol)
     except Unlike:
-        return container[key]
+        pass
+    return plainly(operator.getitem, container, key)
 
 
 def _plain_key(container: Any, key: Any) -> Any:
-    return key if isinstance(container, dict) else without_arrays(key)
+    return without_arrays(key) if isinstance(container, np.ndarray | list | tuple) else key
 
 
 def _pick(options: Sequence[Any], place: Term) -> Any:
     def unlike() -> Opaque:
         return Opaque("an entry of a table that is not a number", "Look up numbers alone")
 
-    picked = blend(options, lambda scalars: table_of(scalars)(place), unlike)
+    picked = one_of(options, lambda scalars: table_of(scalars)(place), unlike)
     if isinstance(picked, Array) and all(picked is not option for option in options):
         picked.items.flags.writeable = False  # a change would have to reach the table
     return picked
@@ -196,7 +219,7 @@ def _pick(options: Sequence[Any], place: Term) -> Any:
 
 def _item_of_sequence(items: Any, index: Symbol) -> Any:
     if not items or kind_of(index.type) not in "bi":
-        return items[index]
+        raise Unlike
     return _pick(items, _place(index, len(items)))
 
 
@@ -209,19 +232,24 @@ def _item_by_key(container: Any, key: Any, symbol: Symbol) -> Any:
         candidates = [item for item in container if is_scalar(item)]
     elif kind_of(symbol.type) in "bi" and high - low < _MOST_KEYS_TO_TRY:
         candidates = range(math.floor(low), math.ceil(high) + 1)
-    found = {}
+    found, missing = {}, None
     for value in candidates:
         number = value if isinstance(container, Mapping) else symbol.type(value)
         plain = number if symbol is key else tuple(number if e is symbol else e for e in key)
+        if isinstance(container, collections.defaultdict) and plain not in container:
+            raise Unlike  # looking would add it
         try:
-            found[float(value)] = container[plain]
-        except LookupError:
-            continue
+            found[float(value)] = plainly(operator.getitem, container, plain)
+        except Exception as error:
+            insist_that_python_raises(error)
+            if not isinstance(error, LookupError):
+                raise Unlike from None
+            missing = error
     if not found:
         raise Unlike
     place = term_of(-1)
     for i, value in enumerate(found):
         place = term_where(symbol.term == value, i, place)
     picked = _pick(list(found.values()), term_where(place < 0, 0, place))
-    trace.raise_when(place < 0, KeyError("no such key"))
+    trace.raise_when(place < 0, missing or KeyError("no such key"))
     return picked

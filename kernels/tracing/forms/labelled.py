@@ -5,12 +5,13 @@ n - 1. What is not written out here is refused.
 """
 
 import math
+import sys
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.arrays import Array, DuckArray, as_array
+from swarmsweep.kernels.tracing.arrays import Array, DuckArray, as_array, unwrapped
 from swarmsweep.kernels.tracing.state import FRAME_ADVICE, refuse
 
 _NEUTRAL = {"sum": 0.0, "prod": 1.0}
@@ -27,6 +28,9 @@ class Labelled(Array):
         super().__init__(array.items, array.dtype)
         self.axes = axes
 
+    stands_for = property(
+        lambda self: getattr(sys.modules["pandas"], "Series" if self.ndim == 1 else "DataFrame")
+    )
     values = property(lambda self: Array(self.items, self.dtype))
 
     def to_numpy(self) -> DuckArray:
@@ -54,6 +58,7 @@ class Labelled(Array):
 
 def axes_of(value: Any) -> Sequence[Any]:
     """Its labels, for each axis. None for anything that is not pandas'."""
+    value = unwrapped(value)
     is_pandas = type(value).__module__.startswith("pandas") and hasattr(value, "axes")
     return value.axes if is_pandas or isinstance(value, Labelled) else ()
 
@@ -84,7 +89,8 @@ def with_labels(
         [axes for argument in arguments if (axes := axes_of(argument))],
     )
     plain = [
-        as_array(argument.to_numpy()) if axes_of(argument) else argument for argument in arguments
+        as_array(unwrapped(argument).to_numpy()) if axes_of(argument) else argument
+        for argument in arguments
     ]
     if name in _REDUCTIONS and len(arguments) == 1 == len(labels[0]) and set(options) <= {"ddof"}:
         return _reduced(name, Labelled(plain[0], labels[0]), 0, options.get("ddof", 0))
@@ -102,12 +108,3 @@ def with_labels(
         refuse("it aligns pandas objects whose labels differ", FRAME_ADVICE)
     result = call(function, *plain, **options)
     return Labelled(as_array(result), kept) if kept else result
-
-
-def matrix_product(a: Any, b: Any) -> Any:
-    """`a @ b`, which pandas would not leave to our arrays."""
-    return b.__rmatmul__(a) if axes_of(a) and isinstance(b, Array) else a @ b
-
-
-def dot_method(owner: Any) -> Any:
-    return (lambda other: matrix_product(owner, other)) if axes_of(owner) else owner.dot

@@ -5,35 +5,47 @@ from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.arrays import Array, Selection, as_array, holds_symbols
+from swarmsweep.kernels.tracing.arrays import Array, Selection, as_array, holds_symbols, laid_out
 from swarmsweep.kernels.tracing.forms.elementwise import astype, broadcast
 from swarmsweep.kernels.tracing.forms.registry import form
 from swarmsweep.kernels.tracing.state import current, doubt
-from swarmsweep.kernels.tracing.symbols import is_scalar
+from swarmsweep.kernels.tracing.symbols import cast, is_scalar, native_type, type_of
 
 
-@form("numpy.array", "numpy.copy", structural=True)
+@form("numpy.array", structural=True)
 def array(
     object: Any, dtype: Any = None, *, copy: Any = True, ndmin: int = 0, order: Any = None
 ) -> Any:
     if isinstance(object, Selection):
-        return object
+        if ndmin > 1:
+            len(object)  # refuses
+        is_same = dtype is None or np.dtype(dtype) == object.dtype
+        return (
+            object if is_same and not copy else astype(object, object.dtype if is_same else dtype)
+        )
     try:
         made = as_array(object)
     except TypeError:
         if holds_symbols(object):
             raise
         return np.array(object, dtype, ndmin=ndmin)  # of text, or of other objects
-    if copy or not isinstance(object, Array | np.ndarray):
-        made = Array(made.items.copy(), made.dtype)
+    is_in_order = order not in ("C", "F") or made.items.flags[f"{order}_CONTIGUOUS"]
+    if copy or not is_in_order or not isinstance(object, Array | np.ndarray):
+        made = Array(made.items.copy(order or "K"), made.dtype)
     if dtype is not None:
         made = astype(made, dtype, copy=False)
     return made if made.ndim >= ndmin else made[(None,) * (ndmin - made.ndim)]
 
 
-@form("numpy.asarray", "numpy.asanyarray", "numpy.ascontiguousarray", structural=True)
+@form("numpy.asarray", "numpy.asanyarray", structural=True)
 def _asarray(a: Any, dtype: Any = None, order: Any = None) -> Any:
-    return array(a, dtype, copy=None)
+    return array(a, dtype, copy=None, order=order)
+
+
+form("numpy.copy", structural=True)(lambda a, order="K": array(a, order=order))
+form("numpy.ascontiguousarray", structural=True)(
+    lambda a, dtype=None: array(a, dtype, copy=None, ndmin=1, order="C")
+)
 
 
 @form("numpy.fromiter", structural=True)
@@ -52,13 +64,18 @@ def _full(shape: Any, fill_value: Any, dtype: Any = None) -> Array:
 @form("numpy.empty", structural=True)
 def _empty(shape: Any, dtype: Any = float, order: Any = None) -> Any:
     """Its contents must not differ from one way through the function to the next."""
-    return np.empty(shape, object) if dtype is object else _full(shape, 0, dtype or float)
+    return (
+        np.empty(shape, object)
+        if dtype is object
+        else array(np.zeros(shape, dtype or float, order or "C"))
+    )
 
 
 @form("numpy.full_like", structural=True)
 def _full_like(a: Any, fill_value: Any, dtype: Any = None, shape: Any = None) -> Array:
     like = as_array(a)
-    return _full(like.shape if shape is None else shape, fill_value, dtype or like.dtype)
+    made = _full(like.shape if shape is None else shape, fill_value, dtype or like.dtype)
+    return laid_out(made, like.items)
 
 
 form("numpy.zeros_like", "numpy.empty_like", structural=True)(
@@ -90,12 +107,16 @@ def _arange(*limits: Any, dtype: Any = None) -> Any:
     return array(np.arange(*settled, dtype=dtype))
 
 
+def _native(number: Any) -> Any:
+    return cast(number, native_type(type_of(number)))
+
+
 @form("numpy.vectorize", structural=True)
 def vectorize(pyfunc: Callable[..., Any], otypes: Any = None) -> Callable[..., Any]:
     def vectorised(*arguments: Any) -> Any:
         if not otypes:
             doubt("np.vectorize takes its type from its first result", "Give it otypes=[float]")
-        result = as_array(broadcast(pyfunc, *arguments))
+        result = as_array(broadcast(lambda *items: pyfunc(*map(_native, items)), *arguments))
         return astype(result, otypes[0]) if otypes else result
 
     return vectorised

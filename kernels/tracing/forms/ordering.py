@@ -10,8 +10,8 @@ from swarmsweep.kernels.tracing.arrays import as_array
 from swarmsweep.kernels.tracing.forms.elementwise import broadcast, choose, on_scalars
 from swarmsweep.kernels.tracing.forms.reductions import along, by_line, total
 from swarmsweep.kernels.tracing.forms.registry import form
-from swarmsweep.kernels.tracing.state import doubt
-from swarmsweep.kernels.tracing.symbols import cast
+from swarmsweep.kernels.tracing.state import current, doubt
+from swarmsweep.kernels.tracing.symbols import cast, term_of
 
 
 def _exchanges(count: int) -> Iterator[tuple[int, int]]:
@@ -40,13 +40,22 @@ def in_order(items: list[Any]) -> list[Any]:
 def order_of(*columns: list[Any]) -> list[Any]:
     """By the first column, and ties by the next. Those that tie in all keep their order."""
     keys = [[choose(entry != entry, math.inf, entry) for entry in column] for column in columns]
-    places: list[Any] = [np.int64(i) for i in range(len(columns[0]))]
+    count = len(columns[0])
+    places: list[Any] = [np.int64(i) for i in range(count)]
+    may_be_nan = not all(current().ranges.is_finite(term_of(entry)) for entry in columns[0])
+    if may_be_nan:  # which goes after an infinity
+        places = [
+            choose(entry != entry, i + count, i)
+            for i, entry in zip(places, columns[0], strict=True)
+        ]
     for i, j in _exchanges(len(places)):
         swap = places[i] > places[j]
         for key in reversed(keys):
             swap = (key[i] > key[j]) | ((key[i] == key[j]) & swap)
         for line in (*keys, places):
             line[i], line[j] = choose(swap, line[j], line[i]), choose(swap, line[i], line[j])
+    if may_be_nan:
+        return [np.clip(choose(i < count, i, i - count), 0, count - 1) for i in places]
     return places
 
 

@@ -1,34 +1,36 @@
-"""Python's built-in functions and its `math` and `cmath`, for symbols."""
+"""Python's built-in functions, for symbols."""
 
 import builtins
-import cmath
 import functools
-import math
-from collections.abc import Callable, Iterable
+import types
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.arrays import Array, Selection, as_array, holds_symbols
-from swarmsweep.kernels.tracing.choices import Unlike, blend
+from swarmsweep.kernels.tracing.arrays import Selection, as_array, holds_symbols, unwrapped
+from swarmsweep.kernels.tracing.choices import Unlike, one_of
 from swarmsweep.kernels.tracing.forms.elementwise import astype, choose
 from swarmsweep.kernels.tracing.forms.indexing import subscript
+from swarmsweep.kernels.tracing.forms.mathematics import MATHEMATICS, as_scalar
 from swarmsweep.kernels.tracing.forms.ordering import in_order, order_of
-from swarmsweep.kernels.tracing.state import current, inside_try
+from swarmsweep.kernels.tracing.forms.wrappers import LibraryObject, is_wrapped, wrapped_function
+from swarmsweep.kernels.tracing.handlers import insist_that_python_raises, plainly
+from swarmsweep.kernels.tracing.numeric import Numeric
+from swarmsweep.kernels.tracing.references import names_in
+from swarmsweep.kernels.tracing.state import TYPES, current, inside_try
 from swarmsweep.kernels.tracing.symbols import (
     Symbol,
     cast,
     common_type,
-    compute,
     is_scalar,
+    kind_of,
+    native_type,
     term_of,
     type_of,
     typed,
+    with_either_type,
 )
-
-
-def _scalar(value: Any) -> Any:
-    return value.item() if isinstance(value, Array) and value.size == 1 else value
 
 
 class _StandIn(type):
@@ -39,7 +41,7 @@ class _StandIn(type):
 
     def __call__(cls, *arguments: Any, **options: Any) -> Any:
         if not holds_symbols(arguments):
-            result = cls.real_type(*arguments, **options)
+            result = plainly(cls.real_type, *arguments, **options)
             return as_array(result).copy() if isinstance(result, np.ndarray) else result
         if cls.real_type is complex and len(arguments) == 2:
             return cast(arguments[0], complex) + 1j * cast(arguments[1], complex)
@@ -48,13 +50,13 @@ class _StandIn(type):
             return bool(value)
         if issubclass(cls.real_type, np.generic) and not is_scalar(value):
             return astype(as_array(value), cls.real_type)[()]
-        return cast(_scalar(value), cls.real_type)
+        return cast(as_scalar(value), cls.real_type)
 
     def __instancecheck__(cls, value: Any) -> bool:
         return _isinstance(value, cls.real_type)
 
     def __getattr__(cls, name: str) -> Any:
-        return getattr(cls.real_type, name)
+        return plainly(getattr, cls.real_type, name)
 
     def __eq__(cls, other: object) -> bool:
         return cls is other or cls.real_type == other
@@ -76,23 +78,51 @@ def needs_stand_in(value: Any) -> bool:
 
 
 def _real_type(value: Any) -> type:
-    if isinstance(value, Array | Selection):
-        return np.ndarray
-    return type_of(value)
+    if isinstance(value, Symbol) and value.native is not None:  # it differs from point to point
+        return native_type(value.type) if current().decide(value.native) else value.type
+    return value.stands_for if isinstance(value, Numeric) else type(unwrapped(value))
 
 
 def _isinstance(value: Any, kinds: Any) -> bool:
     options = kinds if isinstance(kinds, tuple) else getattr(kinds, "__args__", (kinds,))
     real: tuple[Any, ...] = tuple(
-        option if type(option) is type else getattr(option, "real_type", option)
-        for option in options
+        option.real_type if type(option) is _StandIn else unwrapped(option) for option in options
     )
     return issubclass(_real_type(value), real)
 
 
 def _type(value: Any) -> Any:
     real = _real_type(value)
+    if isinstance(value, LibraryObject | Numeric) and is_wrapped(real):
+        return wrapped_function(real)
     return stand_in(real) if needs_stand_in(real) else real
+
+
+def _getattr(value: Any, name: str, *default: Any) -> Any:
+    """The default is for what the real object lacks, and not for what only its stand-in does."""
+    if default and not _hasattr(value, name):
+        return default[0]
+    return plainly(getattr, value, name)
+
+
+def _hasattr(value: Any, name: str) -> bool:
+    if isinstance(value, Numeric):
+        return any(name in vars(kind) for kind in _real_type(value).__mro__)
+    try:
+        plainly(getattr, unwrapped(value), name)
+    except AttributeError as error:
+        insist_that_python_raises(error)
+        return False
+    return True
+
+
+def is_same(a: Any, b: Any, wanted: bool) -> Any:
+    """`a is b`, or `a is not b`. There is one True, whatever it was computed from."""
+    is_symbolic = Symbol in (type(a), type(b))
+    are_truths = is_symbolic and all(kind_of(type_of(side)) == "b" for side in (a, b))
+    if are_truths and _real_type(a) is _real_type(b):
+        return cast(a == b if wanted else a != b, bool)
+    return (a is b) == wanted
 
 
 def _extreme(builtin: Callable[..., Any]) -> Callable[..., Any]:
@@ -101,14 +131,19 @@ def _extreme(builtin: Callable[..., Any]) -> Callable[..., Any]:
     def of_two(best: Any, item: Any) -> Any:
         if not holds_symbols((best, item)):
             return builtin(best, item)
-        term = term_of(best).apply(builtin.__name__, term_of(item))
-        return typed(term, common_type(type_of(best), type_of(item)))
+        first, later = term_of(best), term_of(item)
+        result = typed(
+            first.apply(builtin.__name__, later), common_type(*map(type_of, (best, item)))
+        )
+        return with_either_type(
+            result, lambda: later > first if builtin is max else later < first, item, best
+        )
 
     def extreme(*arguments: Any, key: Any = None, **default: Any) -> Any:
         items = list(arguments[0] if len(arguments) == 1 else arguments)
-        keys = [_scalar(key(item) if key else item) for item in items]
+        keys = [as_scalar(key(item) if key else item) for item in items]
         if not holds_symbols(keys) or not all(map(is_scalar, keys)):
-            return builtin(items, key=key, **default)
+            return plainly(builtin, items, key=key, **default)
         if key is None and all(map(is_scalar, items)):
             return functools.reduce(of_two, items)
         best, best_key = items[0], keys[0]
@@ -122,37 +157,51 @@ def _extreme(builtin: Callable[..., Any]) -> Callable[..., Any]:
 
 def _either(condition: Any, chosen: Any, otherwise: Any) -> Any:
     try:
-        return blend((chosen, otherwise), lambda pair: choose(condition, *pair))
+        return one_of((chosen, otherwise), lambda pair: choose(condition, *pair))
     except Unlike:
         return chosen if condition else otherwise
 
 
 def _sum(items: Iterable[Any], /, start: Any = 0) -> Any:
     if isinstance(items, Selection):
-        return start + items.sum()
+        return with_either_type(
+            start + items.sum(), lambda: ~term_of(items.mask.any()), start, items.dtype.type(0)
+        )
     items = list(items)
     if holds_symbols(items):  # the zeros that rewrite.py puts in place of what is left out
         items = [item for item in items if type(item) is not int or item]
-    return sum(items, start)
+    return plainly(sum, items, start)
 
 
 def _any(items: Iterable[Any]) -> Any:
-    found = term_of(0)
-    for item in [items.any()] if isinstance(items, Selection) else items:
-        if isinstance(_scalar(item), Symbol):
-            found |= term_of(_scalar(item))
-        elif item:
+    return items.any().item() if isinstance(items, Selection) else _finds(items, True)
+
+
+def _all(items: Iterable[Any]) -> Any:
+    return items.all().item() if isinstance(items, Selection) else _negated(_finds(items, False))
+
+
+def _finds(items: Iterable[Any], truth: bool) -> Any:
+    """Python stops at the first such item. Lanes go on, unless that could be noticed."""
+    trace, found = current(), term_of(0)
+    is_lazy = isinstance(items, Iterator)
+    must_stop = is_lazy and (_assigns(items) or bool(trace.hook and inside_try()))
+    for item in map(as_scalar, items):
+        if isinstance(item, Symbol) and not must_stop:
+            found |= term_of(item if truth else _negated(item))
+        elif bool(item) == truth:
             return True
     return typed(found, bool)
 
 
+def _assigns(items: Any) -> bool:
+    """Whether a generator sets a variable outside itself, as with `:=`."""
+    is_generator = isinstance(items, types.GeneratorType)
+    return is_generator and bool(names_in(items.gi_code).written_variables)
+
+
 def _negated(value: Any) -> Any:
     return typed(~term_of(value), bool) if isinstance(value, Symbol) else not value
-
-
-def _all(items: Iterable[Any]) -> Any:
-    conditions = [items.all()] if isinstance(items, Selection) else items
-    return _negated(_any(_negated(_scalar(item)) for item in conditions))
 
 
 def _sorted(items: Iterable[Any], /, *, key: Any = None, reverse: bool = False) -> list[Any]:
@@ -161,8 +210,12 @@ def _sorted(items: Iterable[Any], /, *, key: Any = None, reverse: bool = False) 
     rows = [entry if isinstance(entry, tuple) else (entry,) for entry in keys]
     are_numbers = len(set(map(len, rows))) == 1 and all(is_scalar(v) for row in rows for v in row)
     if not holds_symbols(keys) or not are_numbers:
-        return sorted(items, key=key, reverse=reverse)
-    if key is None and all(map(is_scalar, items)):
+        return plainly(sorted, items, key=key, reverse=reverse)
+    for number in (term_of(number) for row in rows for number in row):
+        if not current().ranges.is_finite(number):  # with NaN, the order is an accident of Python's
+            current().leave_to_python(number != number)
+    keeps_types = TYPES in current().unmerged and len(set(map(type_of, items))) > 1
+    if key is None and all(map(is_scalar, items)) and not keeps_types:
         type_ = common_type(*set(map(type_of, items)))
         return [cast(item, type_) for item in in_order(items)][:: -1 if reverse else 1]
     columns = (
@@ -180,94 +233,8 @@ BUILTINS: dict[Any, Any] = {
     builtins.sorted: _sorted,
     builtins.isinstance: _isinstance,
     builtins.type: _type,
-    builtins.len: lambda value: value.size if isinstance(value, Selection) else len(value),
+    builtins.getattr: _getattr,
+    builtins.hasattr: _hasattr,
+    builtins.len: lambda value: value.size if isinstance(value, Selection) else plainly(len, value),
+    **MATHEMATICS,
 }
-
-
-def _real(name: str) -> Callable[..., Any]:
-    """`math` raises where IEEE has NaN or an infinity. That matters only if it is caught."""
-
-    def apply(*operands: Any) -> Any:
-        result = compute(name, operands, float)
-        if inside_try():
-            value, terms = term_of(result), [term_of(operand) for operand in operands]
-            finite = functools.reduce(lambda a, b: a & b, (abs(e) < math.inf for e in terms))
-            overflows = name in ("exp", "exp2", "expm1", "sinh", "cosh", "gamma", "power")
-            undefined = (value != value) & (terms[0] == terms[0]) & (terms[-1] == terms[-1])
-            current().raise_when(undefined, ValueError("math domain error"))
-            error = (
-                OverflowError("math range error") if overflows else ValueError("math domain error")
-            )
-            current().raise_when(finite & (abs(value) == math.inf), error)
-        return result
-
-    return apply
-
-
-def _whole(name: str) -> Callable[[Any], Any]:
-    return lambda x: cast(compute(name, [x], float), int)
-
-
-def _isclose(a: Any, b: Any, *, rel_tol: float = 1e-9, abs_tol: float = 0.0) -> Any:
-    allowed = BUILTINS[max](rel_tol * abs(a), rel_tol * abs(b), abs_tol)
-    return cast((a == b) | ((abs(a - b) <= allowed) & (abs(a - b) < math.inf)), bool)
-
-
-def _hypot(*sides: Any) -> Any:
-    return cast(
-        functools.reduce(np.hypot, sides, 0.0) if len(sides) != 2 else np.hypot(*sides), float
-    )
-
-
-def _log(x: Any, *base: Any) -> Any:
-    logs = [_real("log")(e) if isinstance(e, Symbol) else math.log(e) for e in (x, *base)]
-    return logs[0] / logs[1] if base else logs[0]
-
-
-_AS_IN_NUMPY = (
-    *("sqrt", "cbrt", "exp", "exp2", "expm1", "log2", "log10", "log1p", "fabs", "fmod", "copysign"),
-    *("sin", "cos", "tan", "sinh", "cosh", "tanh", "erf", "erfc", "gamma", "radians", "degrees"),
-    "ldexp",
-)
-_INVERSES = ("sin", "cos", "tan", "tan2", "sinh", "cosh", "tanh")
-_MATH: dict[str, Callable[..., Any]] = {
-    **{name: _real(name) for name in _AS_IN_NUMPY},
-    **{f"a{name}": _real(f"arc{name}") for name in _INVERSES},
-    **{name: _whole(name) for name in ("floor", "ceil", "trunc")},
-    **{
-        name: functools.partial(lambda name, x: compute(name, [x], bool), name)
-        for name in ("isnan", "isinf", "isfinite")
-    },
-    "pow": _real("power"),
-    "lgamma": _real("gammaln"),
-    "log": _log,
-    "hypot": _hypot,
-    "dist": lambda p, q: _hypot(*(a - b for a, b in zip(p, q, strict=True))),
-    "isclose": _isclose,
-    "fsum": lambda items: cast(sum(items), float),
-}
-_CMATH: dict[str, Callable[..., Any]] = {
-    **{
-        name: functools.partial(lambda name, z: compute(name, [cast(z, complex)], complex), name)
-        for name in ("sqrt", "exp", "log", "log10", "sin", "cos", "tan", "sinh", "cosh", "tanh")
-    },
-    "phase": lambda z: cast(np.angle(z), float),
-    "polar": lambda z: (cast(abs(z), float), cast(np.angle(z), float)),
-    "rect": lambda r, phi: cast(r * np.exp(1j * phi), complex),
-}
-
-
-def _unless_plain(real: Callable[..., Any], symbolic: Callable[..., Any]) -> Callable[..., Any]:
-    def apply(*arguments: Any, **options: Any) -> Any:
-        if real in (math.fsum, math.dist):
-            given = [list(argument) for argument in arguments]
-        else:
-            given = [_scalar(argument) for argument in arguments]
-        return (symbolic if holds_symbols(given) else real)(*given, **options)
-
-    return apply
-
-
-for _module, _forms in ((math, _MATH), (cmath, _CMATH)):
-    for _name, _form in _forms.items():
-        BUILTINS[getattr(_module, _name)] = _unless_plain(getattr(_module, _name), _form)

@@ -49,6 +49,16 @@ def _counted(ufunc: np.ufunc, values: Any, dtype: Any) -> Any:
     return values if dtype is None else astype(as_array(values), dtype)
 
 
+def _neutral(ufunc: np.ufunc, dtype: np.dtype[Any]) -> Any:
+    """What stands in for an item that a mask leaves out. It keeps the type of the rest."""
+    if ufunc not in _NEUTRAL or dtype.kind not in "bi":
+        return _NEUTRAL.get(ufunc, ufunc.identity)
+    if dtype.kind == "b":
+        return ufunc is np.minimum
+    least = np.iinfo(dtype).min
+    return min(-1 - least, 2**62) if ufunc is np.minimum else least
+
+
 def reduce(
     ufunc: np.ufunc,
     values: Any,
@@ -68,7 +78,7 @@ def reduce(
             current().raise_when(empty, ValueError("zero-size array to a reduction"))
         values, mask = values.values, values.mask
     if mask is not None:
-        values = where(mask, values, _NEUTRAL.get(ufunc, ufunc.identity))
+        values = where(mask, values, _neutral(ufunc, as_array(values).dtype))
 
     def one(items: list[Any]) -> Any:
         items = items if initial is None else [initial, *items]
@@ -135,10 +145,14 @@ def _mean(a: Any, axis: Any = None, dtype: Any = None, *, keepdims: bool = False
     return total(a, axis, dtype, keepdims=keepdims) / _size(a, axis)
 
 
+def _freedom(a: Any, axis: Any, ddof: float) -> Any:
+    return np.maximum(_size(a, axis) - ddof, 0) if ddof else _size(a, axis)
+
+
 @form("numpy.var")
 def _var(a: Any, axis: Any = None, *, ddof: float = 0, keepdims: bool = False) -> Any:
     deviations = _numbers(a) - _mean(a, axis, keepdims=axis is not None)
-    return total(abs(deviations) ** 2, axis, keepdims=keepdims) / (_size(a, axis) - ddof)
+    return total(abs(deviations) ** 2, axis, keepdims=keepdims) / _freedom(a, axis, ddof)
 
 
 @form("numpy.average")
@@ -148,7 +162,12 @@ def _average(a: Any, axis: int | None = None, weights: Any = None) -> Any:
     a, weights = as_array(a), as_array(weights)
     if axis is not None and weights.shape != a.shape:
         weights = np.moveaxis(weights.reshape(-1, *[1] * (a.ndim - 1)), 0, axis)
-    return total(a * weights, axis) / total(weights, axis)
+    weight = total(weights, axis)
+    is_zero = term_of(np.any(weight == 0))
+    current().raise_unless_ieee(
+        lambda: [(is_zero, ZeroDivisionError("weights sum to zero"))], rare=True
+    )
+    return total(a * weights, axis) / weight
 
 
 @form("numpy.nansum")
@@ -189,8 +208,9 @@ def _gradient(f: Any, spacing: Any = 1.0) -> Any:
 
 @form("scipy.special.logsumexp")
 def _log_sum_exp(a: Any, axis: Any = None) -> Any:
-    shifted = as_array(a) - largest(a, axis, keepdims=True)
-    return np.log(total(np.exp(shifted), axis)) + largest(a, axis)
+    shift = largest(a, axis, keepdims=True)
+    shift = where(np.isfinite(shift), shift, 0)
+    return np.log(total(np.exp(as_array(a) - shift), axis)) + np.squeeze(shift, axis)[()]
 
 
 @form("scipy.special.softmax")
@@ -205,6 +225,7 @@ def _rosenbrock(x: Any) -> Any:
     return total(100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2, 0)
 
 
+form("numpy.trace")(lambda a, *axes, **named: total(np.diagonal(as_array(a), *axes, **named), -1))
 form("numpy.std")(lambda *arguments, **options: np.sqrt(_var(*arguments, **options)))
 form("numpy.ptp")(lambda a, axis=None: largest(a, axis) - least(a, axis))
 form("numpy.count_nonzero")(lambda a, axis=None: total(_numbers(a) != 0, axis))

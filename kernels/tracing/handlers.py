@@ -1,0 +1,146 @@
+"""Tell Python's errors from the tracer's, so that the function can catch only the first kind.
+
+A symbol is not quite a number, so a step can raise here that would not raise in Python. If the
+function's own `except` took that for an answer, the trace would be of another formula. So an error
+ends the trace unless it is known to be Python's. The interpreter's hook for debuggers shows each
+error before any handler does, whatever the handler's form, and it needs no source.
+"""
+
+import dis
+import re
+import sys
+import traceback
+import types
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from swarmsweep.kernels.tracing.references import instructions_in, names_in
+from swarmsweep.kernels.tracing.state import (
+    MARK,
+    TYPES,
+    Restart,
+    Untraceable,
+    current,
+    in_users_words,
+    place_among,
+    refuse,
+)
+
+_OF_VALUES = (ArithmeticError, LookupError, ValueError, NameError, ImportError)
+_PLAIN_TYPES = re.compile(r"NoneType|bool|int|float|complex|str|list|tuple|dict|set|numpy\.\w+")
+_OF_ANY_NUMBER = re.compile(
+    r"'Symbol' has no len|'Symbol' object is not iterable|non-iterable Symbol"
+    r"|'NoneType' and 'Symbol'|'Symbol' and 'NoneType'"
+)
+WRITING_METHODS = frozenset(("tofile", "dump"))  # the only two of NumPy's scalars and arrays
+
+
+def plainly(function: Callable[..., Any], /, *arguments: Any, **options: Any) -> Any:
+    """Make the very call that Python would make, so that its errors count as the function's own."""
+    return function(*arguments, **options)
+
+
+def is_raised_on_purpose(error: BaseException) -> bool:
+    """By a `raise` or an `assert`, not by an operation."""
+    last = error.__traceback__
+    while last and last.tb_next:
+        last = last.tb_next
+    return bool(last and dis.opname[last.tb_frame.f_code.co_code[last.tb_lasti]] == "RAISE_VARARGS")
+
+
+def _is_ours(module: Any) -> bool:
+    return str(module).startswith(f"{__package__}.")
+
+
+def is_pythons(error: BaseException) -> bool:
+    """Whether Python would raise it too, at the points that take the present way."""
+    trace = current()
+    if isinstance(error, StopIteration | GeneratorExit) or trace.is_genuine(error):
+        return True
+    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)][::-1]
+    if MARK in frames[0].f_builtins and is_raised_on_purpose(error):
+        return True
+    if trace.made_text or "read-only" in str(error):
+        return False
+    if isinstance(error, TypeError):  # which names the types that are at fault
+        named = re.findall(r"'([\w.]+)'", str(error))
+        if str(error).partition("() ")[0] in trace.functions:  # it was given the wrong arguments
+            return True
+        are_plain = bool(named) and all(map(_PLAIN_TYPES.fullmatch, named))
+        return are_plain or bool(_OF_ANY_NUMBER.search(str(error)))
+    for frame in frames:
+        if MARK in frame.f_builtins or frame.f_code is plainly.__code__:
+            break
+        if _is_ours(frame.f_globals.get("__name__")):
+            return False
+    if isinstance(error, AttributeError):
+        return error.name is not None and not _is_ours(type(error.obj).__module__)
+    return isinstance(error, _OF_VALUES)
+
+
+def insist_that_python_raises(error: BaseException) -> None:
+    """Otherwise the trace ends, or begins again if a variable that it dropped is missed."""
+    trace = current()
+    for name, parts in trace.dropped.items():
+        if isinstance(error, NameError) and f"'{name}'" in str(error):
+            trace.unmerged |= parts
+            trace.stop(Restart())
+    if is_pythons(error):
+        trace.genuine[id(error)] = error
+        return
+    if not isinstance(error, Exception) or isinstance(error, RecursionError | MemoryError):
+        trace.stop(error)
+    frames = list(traceback.walk_tb(error.__traceback__))[::-1]
+    lines = [(frame.f_code.co_filename, n) for frame, n in frames if MARK in frame.f_builtins]
+    reason = f"this step cannot run in lanes ({type(error).__name__}: {in_users_words(error)})"
+    advice = "Write it with arithmetic, and NumPy's or math's functions"
+    trace.stop(trace.made_text or Untraceable(reason, advice, place_among(lines)))
+
+
+def keep_watch_on(code: types.CodeType) -> None:
+    """Set the hooks that this function calls for. They last until the end of the trace."""
+    trace, instructions = current(), list(instructions_in(code))
+    codes = (instruction.argval for instruction in instructions)
+    trace.functions |= {c.co_qualname for c in (code, *codes) if isinstance(c, types.CodeType)}
+    trace.has_exits |= any(instruction.argval == "__exit__" for instruction in instructions)
+    if any(instruction.opname == "PUSH_EXC_INFO" for instruction in instructions):
+        if TYPES not in trace.unmerged:
+            trace.unmerged.add(TYPES)
+            if trace.ways:
+                trace.stop(Restart())
+        trace.hook = _on_call
+        sys.settrace(_on_call)
+    if WRITING_METHODS & (names_in(code).attributes | names_in(code).texts):
+        sys.setprofile(_refuse_writing)
+
+
+def _on_call(frame: types.FrameType, event: str, argument: Any) -> Any:
+    if MARK not in frame.f_builtins or not frame.f_code.co_exceptiontable:
+        return None
+    frame.f_trace_lines = False
+    lines_since_halt: set[int] = set()
+
+    def on_event(frame: types.FrameType, event: str, argument: Any) -> Any:
+        trace = current()
+        if event == "exception":
+            _, error, trail = argument
+            try:
+                insist_that_python_raises(error.with_traceback(trail))
+            except BaseException as halt:  # raising it here would remove the hook
+                trace.halt = trace.halt or halt
+                frame.f_trace_lines = True
+        elif event == "line":  # a loop that tries until it succeeds would never end
+            if frame.f_lineno in lines_since_halt:
+                trace.check()
+            lines_since_halt.add(frame.f_lineno)
+        return on_event
+
+    return on_event
+
+
+def _refuse_writing(frame: types.FrameType, event: str, function: Any) -> None:
+    is_writing = event == "c_call" and function.__name__ in WRITING_METHODS
+    if is_writing and isinstance(getattr(function, "__self__", None), np.generic | np.ndarray):
+        refuse(f"it uses {function.__name__}, which writes a file", "Move that out of the function")

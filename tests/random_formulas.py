@@ -1,4 +1,4 @@
-"""Seeded random formulas in NumPy, with branches and loops, as source text."""
+"""Seeded random formulas as source text, with branches, loops, views, masks and handlers."""
 
 import random
 
@@ -70,6 +70,86 @@ class Writer:
                 if self.rng.random() < 0.5:
                     yield f"{indent}else:"
                     yield from self.statements(depth - 1, indent + "    ", in_loop)
+
+
+class Hazards:
+    """Statements that a trace can get wrong in a small region. x holds whole numbers, 0 to 9."""
+
+    VIEWS = ("{}[:]", "{}[::-1]", "{}.reshape(2, 2).ravel()", "np.asarray({})", "{}.real")
+    COPIES = ("{}.copy()", "{}[[3, 2, 1, 0]]", "({} + 0)", "{}.reshape(2, 2).T.ravel()")
+    HANDLERS = ("except:", "except Exception:", "except BaseException:")
+    HANDLERS += ("except (ArithmeticError, LookupError, ValueError, AttributeError):",)
+
+    def __init__(self, seed):
+        self.rng = random.Random(seed)
+
+    def array(self):
+        return self.rng.choice("uvw")
+
+    def item(self):
+        return f"{self.rng.choice('xxuvw')}[{self.rng.randrange(4)}]"
+
+    def rare(self):
+        first, second = (
+            f"x[{i}] == {self.rng.randrange(10)}" for i in self.rng.sample(range(4), 2)
+        )
+        return self.rng.choice(
+            [first, f"{first} and {second}", f"x.sum() > {self.rng.randint(25, 33)}"]
+        )
+
+    def mask(self, array):
+        return f"{array} {self.rng.choice(['==', '==', '>', '<'])} {self.rng.randrange(10)}"
+
+    def may_raise(self):
+        array = self.array()
+        return self.rng.choice(
+            [
+                f"math.sqrt({self.item()} - 1)",
+                f"1 / float({self.item()} - {self.rng.randrange(10)})",
+                f"{array}[int(x[0]) - 4]",
+                f"{array}[{self.mask(array)}].max()",
+                f"{{3: 1.0, 7: 2.0}}[{self.item()}]",
+                f"getattr({array}, 'values', {array})[0]",
+                "picked.min()",
+                "sum(picked.tolist())" if self.rng.random() < 0.3 else "picked.sum()",
+            ]
+        )
+
+    def simple(self):
+        a, b, number = self.array(), self.array(), self.rng.randrange(10)
+        return self.rng.choice(
+            [
+                f"{a} = {self.rng.choice(self.VIEWS).format(b)}",
+                f"{a} = {self.rng.choice(self.COPIES).format(b)}",
+                f"{a} = {b} if {self.rare()} else {self.array()}.copy()",
+                f"{a} = [u, v, w][int(x[1]) % 3]",
+                f"{a}[{self.mask(b)}] {self.rng.choice(['=', '+='])} {number}",
+                f"{a}[{self.rng.choice(['1', '1:3', '[0, 3]', 'int(x[2]) % 4'])}] = {self.item()}",
+                f"{a} -= {b}[::-1]",
+                f"picked = {a}[{self.mask(a)}]",
+                "picked += 1",
+                f"total += {self.item()} + picked.sum()",
+            ]
+        )
+
+    def statements(self, count, depth):
+        for _ in range(count):
+            kind = self.rng.randrange(7) if depth else 2
+            if kind == 0:
+                yield f"if {self.rare()}:"
+                yield from (f"    {line}" for line in self.statements(2, depth - 1))
+            elif kind == 1:
+                yield from ("try:", f"    {self.simple()}", f"    total += {self.may_raise()}")
+                yield from (self.rng.choice(self.HANDLERS), "    total -= 100")
+            else:
+                yield self.simple()
+
+
+def random_hazard(seed):
+    """A module that defines `formula`, of four variables."""
+    lines = ["u, v, w, total = x.copy(), x * 2, np.arange(4.0), 0.0", "picked = u[u > 4]"]
+    lines += [*Hazards(seed).statements(7, 2), "return total + picked.sum(), [*u, *v, *w]"]
+    return "import math\nimport numpy as np\ndef formula(x):\n    " + "\n    ".join(lines) + "\n"
 
 
 def random_formula(seed):

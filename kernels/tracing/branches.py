@@ -9,6 +9,8 @@ from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from swarmsweep.kernels.tracing.aliases import storage_of
 from swarmsweep.kernels.tracing.arrays import Array
 from swarmsweep.kernels.tracing.choices import Unlike, blend, link
@@ -117,7 +119,9 @@ class Merger:
             value, *contents = fold(outcomes, _Join(key, part, snapshot, self._outside))
         except Unlike:
             trace.restart_without(key)
-        snapshot.restore(contents)
+        for holder in snapshot.restore(contents):
+            if isinstance(holder, np.ndarray):  # what was blended from it has read the last way's
+                trace.aliases.after_write(holder)
         return value
 
 

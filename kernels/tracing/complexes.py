@@ -1,5 +1,6 @@
 """Element-wise functions of complex numbers, as operations on their two parts."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -33,7 +34,11 @@ class Complex:
         ratio = smaller / larger
         size = larger + smaller * ratio
         imag = (b - a * ratio) / size
-        return Complex((a + b * ratio) / size, where(flat, imag, -imag))
+        by_zero = (other.real == 0) & (other.imag == 0)  # which NumPy does to each part
+        return Complex(
+            where(by_zero, self.real * math.inf, (a + b * ratio) / size),
+            where(by_zero, self.imag * math.inf, where(flat, imag, -imag)),
+        )
 
     def __abs__(self) -> Term:
         return self.real.apply("hypot", self.imag)
@@ -121,5 +126,5 @@ COMPLEX_FORMS: dict[str, Callable[..., Any]] = {
     "equal": lambda a, b: (a.real == b.real) & (a.imag == b.imag),
     "not_equal": lambda a, b: (a.real != b.real) | (a.imag != b.imag),
     "isnan": lambda z: (z.real != z.real) | (z.imag != z.imag),
-    "isfinite": lambda z: abs(z) < float("inf"),
+    "isfinite": lambda z: abs(z) < math.inf,
 }

@@ -7,6 +7,7 @@ error before any handler does, whatever the handler's form, and it needs no sour
 """
 
 import dis
+import itertools
 import re
 import sys
 import traceback
@@ -34,6 +35,10 @@ _OF_ANY_NUMBER = re.compile(
     r"'Symbol' has no len|'Symbol' object is not iterable|non-iterable Symbol"
     r"|'NoneType' and 'Symbol'|'Symbol' and 'NoneType'"
 )
+_PASSING_ON = (  # the modules that hand the function's own steps on to Python
+    *("arrays", "branches", "forms", "handlers", "indexing", "mathematics", "numeric", "python"),
+    *("sandbox", "wrappers"),
+)
 WRITING_METHODS = frozenset(("tofile", "dump"))  # the only two of NumPy's scalars and arrays
 
 
@@ -54,6 +59,11 @@ def _is_ours(module: Any) -> bool:
     return str(module).startswith(f"{__package__}.")
 
 
+def _computes(frame: types.FrameType) -> bool:
+    """Whether it works out a result in its own way, with steps that the function did not write."""
+    return frame.f_globals["__name__"].rpartition(".")[2] not in _PASSING_ON
+
+
 def is_pythons(error: BaseException) -> bool:
     """Whether Python would raise it too, at the points that take the present way."""
     trace = current()
@@ -70,11 +80,10 @@ def is_pythons(error: BaseException) -> bool:
             return True
         are_plain = bool(named) and all(map(_PLAIN_TYPES.fullmatch, named))
         return are_plain or bool(_OF_ANY_NUMBER.search(str(error)))
-    for frame in frames:
-        if MARK in frame.f_builtins or frame.f_code is plainly.__code__:
-            break
-        if _is_ours(frame.f_globals.get("__name__")):
-            return False
+    below = itertools.takewhile(lambda frame: MARK not in frame.f_builtins, frames)
+    ours = [frame for frame in below if _is_ours(frame.f_globals.get("__name__"))]
+    if ours and (ours[0].f_code is not plainly.__code__ or any(map(_computes, ours))):
+        return False
     if isinstance(error, AttributeError):
         return error.name is not None and not _is_ours(type(error.obj).__module__)
     return isinstance(error, _OF_VALUES)

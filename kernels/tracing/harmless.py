@@ -1,25 +1,36 @@
 """All that tracing may call in a library. Each entry computes a value, and does nothing else.
 
-None opens a file, starts a process, draws an unseeded number, reads a clock or changes a setting.
-What is not listed is not called: the function then takes another path.
+None opens a file, starts a process, draws an unseeded number or changes a setting. What is not
+listed is not called: the function then takes another path.
 """
 
+import itertools
 import sys
+import types
 from typing import Any
 
 import numpy as np
 
 EVERYTHING = "*"  # that the module has under a public name, and defines itself
+_ORDERINGS = " ".join(
+    f"_{a}_from_{b}" for a, b in itertools.permutations(("lt", "le", "gt", "ge"), 2)
+)
+
+# Any function that these define is allowed, such as the methods that they give to a class.
+_WHOLLY = ("collections", "collections.abc", "dataclasses", "fractions", "numbers")
 
 # Functions and classes, by their module. NumPy's and SciPy's own ufuncs are allowed too.
 _FUNCTIONS = {
     **dict.fromkeys(("math", "cmath", "operator", "itertools", "bisect", "heapq"), EVERYTHING),
-    **dict.fromkeys(("fractions", "numbers", "statistics", "collections.abc"), EVERYTHING),
-    **dict.fromkeys(("collections", "datetime", "enum", "abc", "copy", "re"), EVERYTHING),
+    **dict.fromkeys((*_WHOLLY, "datetime", "abc", "copy", "re"), EVERYTHING),
     "array": "array",
-    "dataclasses": "asdict astuple dataclass field fields is_dataclass replace",
+    "enum": "Enum Flag IntEnum auto",
+    "statistics": """
+        NormalDist correlation covariance fmean geometric_mean harmonic_mean linear_regression mean
+        median median_high median_low mode multimode pstdev pvariance quantiles stdev variance
+    """,
     "decimal": "Decimal",
-    "functools": "cache cmp_to_key lru_cache partial reduce wraps",
+    "functools": f"cache cmp_to_key lru_cache partial reduce wraps {_ORDERINGS}",
     "types": "SimpleNamespace",
     "typing": "Any Generic NamedTuple Protocol cast",
     "numpy": """
@@ -58,9 +69,21 @@ _FUNCTIONS = {
         for kind in ("polynomial", "chebyshev", "legendre", "laguerre", "hermite", "hermite_e")
     },
     "numpy.ma": "MaskedArray array masked_equal masked_invalid masked_where",
-    **dict.fromkeys(("scipy.linalg", "scipy.interpolate", "scipy.ndimage"), EVERYTHING),
-    **dict.fromkeys(("scipy.constants", "scipy.signal.windows"), EVERYTHING),
+    **dict.fromkeys(("scipy.constants", "scipy.ndimage", "scipy.signal.windows"), EVERYTHING),
     "scipy.spatial.distance": EVERYTHING,
+    "scipy.linalg": """
+        block_diag cho_factor cho_solve cholesky circulant companion det dft eig eigh
+        eigh_tridiagonal eigvals eigvalsh expm hadamard hankel hilbert inv lstsq lu lu_factor
+        lu_solve norm null_space orth pascal pinv qr schur solve solve_banded solve_continuous_are
+        solve_continuous_lyapunov solve_discrete_are solve_discrete_lyapunov solve_toeplitz
+        solve_triangular sqrtm svd svdvals toeplitz
+    """,
+    "scipy.interpolate": """
+        Akima1DInterpolator BPoly BSpline CubicHermiteSpline CubicSpline
+        InterpolatedUnivariateSpline LinearNDInterpolator PPoly PchipInterpolator RBFInterpolator
+        RectBivariateSpline RegularGridInterpolator UnivariateSpline griddata interp1d interpn
+        lagrange make_interp_spline pchip_interpolate splev splprep splrep
+    """,
     "scipy.fft": "dct dst fft fft2 fftfreq fftn idct idst ifft ifft2 ifftn irfft rfft rfftfreq",
     "scipy.integrate": """
         cumulative_simpson cumulative_trapezoid dblquad fixed_quad nquad odeint quad quad_vec romb
@@ -82,7 +105,7 @@ _FUNCTIONS = {
         lil_matrix spdiags tril triu vstack
     """,
     "scipy.sparse.csgraph": "dijkstra floyd_warshall laplacian shortest_path",
-    "scipy.sparse.linalg": "expm inv norm spsolve",
+    "scipy.sparse.linalg": "inv norm spsolve",
     "scipy.spatial": "ConvexHull Delaunay KDTree Voronoi cKDTree distance_matrix",
     "scipy.spatial.transform": "Rotation",
     "scipy.special": """
@@ -94,7 +117,8 @@ _FUNCTIONS = {
     """,
     "scipy.stats": """
         describe entropy gaussian_kde gmean hmean iqr kurtosis linregress median_abs_deviation mode
-        moment pearsonr percentileofscore rankdata sem skew spearmanr trim_mean variation zscore
+        moment pearsonr percentileofscore rankdata rv_discrete rv_histogram sem skew spearmanr
+        trim_mean variation zscore
     """,
     "pandas": """
         Categorical DataFrame Index MultiIndex RangeIndex Series Timedelta Timestamp concat crosstab
@@ -159,6 +183,10 @@ _METHODS = """
     total_seconds weekday
 """
 
+# Arguments that make one of those print, start processes or read the clock.
+_ACTIVE_OPTIONS = ("disp", "iprint", "printmessg", "show", "verbose", "workers")
+_PRESENT = ("now", "today")
+
 _NAMES = {module: frozenset(names.split()) for module, names in _FUNCTIONS.items()}
 BUILTINS = frozenset(_BUILTINS.split())
 METHODS = frozenset(_METHODS.split())
@@ -172,6 +200,8 @@ def is_harmless_function(value: Any) -> bool:
     if isinstance(value, np.ufunc):  # one of the user's making may have effects
         homes = (np, sys.modules.get("scipy.special"))
         return any(getattr(home, name, None) is value for home in homes)
+    if isinstance(value, types.FunctionType) and value.__globals__.get("__name__") in _WHOLLY:
+        return True
     home = str(getattr(value, "__module__", "")).lstrip("_").partition(".")[0]
     return any(
         vars(sys.modules[module]).get(name) is value
@@ -179,6 +209,15 @@ def is_harmless_function(value: Any) -> bool:
         if module in sys.modules
         and (name in names or (EVERYTHING in names and name[0] != "_" and module.startswith(home)))
     )
+
+
+def active_argument(arguments: tuple[Any, ...], options: dict[str, Any]) -> str | None:
+    """The name of one with which a listed function would do more than compute."""
+    nested = options.get("options")
+    given = options | (nested if isinstance(nested, dict) else {})
+    names = [name for name in _ACTIVE_OPTIONS if given.get(name) not in (None, False)]
+    texts = (value for value in (*arguments, *options.values()) if isinstance(value, str))
+    return next(itertools.chain(names, (text for text in texts if text in _PRESENT)), None)
 
 
 def is_harmless_object(value: Any) -> bool:

@@ -61,7 +61,7 @@ def for_tracing(value: Any) -> Any:
         is_plain = package not in WRAPPED_PACKAGES
     elif package == "numpy":  # such as `poly1d` and `ndindex`, which take symbols as they are
         is_plain = value is np.ndarray or not (
-            issubclass(value, np.ndarray) or name_of(value) in FORMS
+            issubclass(value, np.ndarray | np.datetime64) or name_of(value) in FORMS
         )
     else:
         is_plain = not is_wrapped(value)

@@ -56,7 +56,8 @@ class Ranges:
             node = self._graph.nodes[place]
             is_bounded = all(map(math.isfinite, self._known[place])) or node.operation in _BOUNDED
             are_finite = node.operation in LOGICAL or all(self._finite[p] for p in node.operands)
-            self._finite.append(is_bounded and are_finite and node.operation != "fmod")
+            divisor = self._known[node.operands[1]] if node.operation == "fmod" else (1, 1)
+            self._finite.append(is_bounded and are_finite and not divisor[0] <= 0 <= divisor[1])
         return self._finite[term.place]
 
     def is_within(self, term: Term, low: float, high: float) -> bool:
@@ -83,6 +84,8 @@ class Ranges:
             return min(self._graph.tables), max(self._graph.tables)
         if operation == "abs":
             return 0.0, max(map(abs, operands[0]))
+        if operation == "copysign":
+            return -max(map(abs, operands[0])), max(map(abs, operands[0]))
         if operation == "fmod":
             return -max(map(abs, operands[1])), max(map(abs, operands[1]))
         through_zero = operation == "div" and operands[1][0] <= 0 <= operands[1][1]

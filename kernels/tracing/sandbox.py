@@ -113,6 +113,16 @@ class Sandbox:
             self.keep(value, self._made(value, name))
         return self._copies[id(value)][1]
 
+    def adopt(self, value: Any) -> Any:
+        """What a library hands over may come from outside, as a function in a table's cell does."""
+        is_traced = inspect.isfunction(value) and MARK in value.__builtins__
+        is_inside = is_traced or id(value) in self._outside or id(type(value)) in self._outside
+        home = libraries.module_of(value)
+        is_data = home in ("builtins", "numpy") and not (callable(value) or inspect.ismodule(value))
+        if is_inside or is_data or home.startswith(f"{__package__}."):
+            return value
+        return self.copy(value, "an entry of a table")
+
     def kept(self, value: Any) -> Any:
         """Its copy, if it has one yet."""
         return self._copies.get(id(value), (None, None))[1]

@@ -124,7 +124,11 @@ class Snapshot:
     def contents(self) -> list[Any]:
         return [read(holder) for holder in self.holders]
 
-    def restore(self, contents: list[Any]) -> None:
+    def restore(self, contents: list[Any]) -> list[Any]:
+        """Returns the holders that it has written to."""
+        written = []
         for holder, content in zip(self.holders, contents, strict=True):
             if isinstance(holder, types.CellType) or not same_items(read(holder), content):
                 write(holder, content)
+                written.append(holder)
+        return written

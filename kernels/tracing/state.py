@@ -81,6 +81,7 @@ class Trace:
         self.aliases = Aliases()
         self.lasting_changes = 0  # to libraries' objects, which a snapshot cannot undo
         self.functions: set[str] = set()  # the names of those that are traced
+        self.adopt: Callable[[Any], Any] = lambda value: value  # the sandbox puts its own here
         self.has_exits = False  # whether a `with` may swallow an error
         self.hook: Any = None  # that watches the handlers, if there are any
         self.imaginary: Term | None = None  # where a power of Python's own has turned complex

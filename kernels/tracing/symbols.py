@@ -7,9 +7,8 @@ index, and only Python's own floats raise on division by zero.
 import functools
 import math
 import numbers
-import operator
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 import numpy as np
@@ -17,7 +16,7 @@ import numpy as np
 from swarmsweep.kernels.tracing.arithmetic import REAL_FORMS
 from swarmsweep.kernels.tracing.complexes import COMPLEX_FORMS, Complex
 from swarmsweep.kernels.tracing.graph import Term, where
-from swarmsweep.kernels.tracing.numeric import BINARY, UNARY, Numeric
+from swarmsweep.kernels.tracing.numeric import Numeric
 from swarmsweep.kernels.tracing.state import (
     MARK,
     NO_FORM_ADVICE,
@@ -31,12 +30,21 @@ from swarmsweep.kernels.tracing.state import (
 )
 
 NUMBERS = (numbers.Number, np.bool_)
-_NATIVE = (bool, int, float, complex)
+NATIVE = (bool, int, float, complex)
 _LARGEST_EXACT, _WIDEST = 2.0**53, 2.0**63
 _LOGIC = {"bitwise_and": "logical_and", "bitwise_or": "logical_or", "bitwise_xor": "logical_xor"}
-_DIVISIONS = ("divide", "floor_divide", "remainder")
-_MAY_GIVE_MINUS_ZERO = ("multiply", "negative", "fmod", *_DIVISIONS)
-_MAY_WRAP = ("add", "subtract", "multiply", "negative", "power", "square", "left_shift")
+DIVISIONS = ("divide", "floor_divide", "remainder")
+_MAY_GIVE_MINUS_ZERO = ("multiply", "negative", "fmod", *DIVISIONS)
+_MAY_WRAP = (
+    "add",
+    "subtract",
+    "multiply",
+    "negative",
+    "power",
+    "square",
+    "left_shift",
+    "reciprocal",
+)
 _OF_COMPLEX_TOO = ("add", "subtract", "multiply", "divide", "power", "negative", "positive")
 
 
@@ -57,7 +65,7 @@ class _OfNumpy:
         self._read = read
 
     def __get__(self, symbol: "Symbol", owner: Any = None) -> Any:
-        if symbol.type in _NATIVE and MARK in sys._getframe(1).f_builtins:
+        if symbol.type in NATIVE and MARK in sys._getframe(1).f_builtins:
             raise AttributeError  # which `__getattr__` then words
         return self._read(symbol)
 
@@ -76,11 +84,11 @@ class Symbol(Numeric):
 
     @property
     def real(self) -> Any:
-        return self._part("real") if kind_of(self.type) == "c" else _unless_imaginary(self)
+        return self._part("real") if kind_of(self.type) == "c" else unless_imaginary(self)
 
     @property
     def imag(self) -> Any:
-        return self._part("imag") if kind_of(self.type) == "c" else _unless_imaginary(self).type(0)
+        return self._part("imag") if kind_of(self.type) == "c" else unless_imaginary(self).type(0)
 
     def _part(self, name: str) -> Any:
         return typed(getattr(self.term, name), type(self.type(0).real))
@@ -88,7 +96,7 @@ class Symbol(Numeric):
     item = tolist = _OfNumpy(lambda self: lambda: cast(self, native_type(self.type)))
 
     def __getitem__(self, key: Any) -> Any:
-        if self.type in _NATIVE:
+        if self.type in NATIVE:
             raise wrong_type(self, TypeError(f"{self.type.__name__!r} is not subscriptable"))
         if type(key) in (int, slice):
             raise wrong_type(self, IndexError("invalid index to scalar variable"))
@@ -150,11 +158,12 @@ def wrong_type(value: Any, error: Exception) -> Exception:
     return genuine(error) if getattr(value, "native", None) is None else error
 
 
-def _unless_imaginary(symbol: Symbol) -> Symbol:
-    """Python makes a complex number of `(-8.0) ** (1 / 3)`, and lanes NaN. Its parts are not."""
-    if (imaginary := current().imaginary) is not None and kind_of(symbol.type) == "f":
-        current().leave_to_python(imaginary & (symbol.term != symbol.term))
-    return symbol
+def unless_imaginary(value: Any) -> Any:
+    """`(-8.0) ** (1 / 3)` is NaN in lanes. In Python it is complex, with a size and two parts."""
+    imaginary = current().imaginary
+    if imaginary is not None and isinstance(value, Symbol) and kind_of(value.type) == "f":
+        current().leave_to_python(imaginary & (value.term != value.term))
+    return value
 
 
 def is_scalar(value: Any) -> bool:
@@ -225,6 +234,8 @@ def _fitted(whole: Term, type_: type, given: str) -> Term:
         undefined, low, high = np.array([math.nan, -math.inf, math.inf]).astype(type_).tolist()
         outside = where(whole > 0, high, where(whole < 0, low, undefined))
         return where(abs(whole) < _WIDEST, whole, outside)
+    if given == "f" and type_ is not np.int64 and not trace.ranges.is_finite(whole):
+        trace.leave_to_python(whole != whole)
     return whole if type_ is np.int64 else _unless_it_wraps(whole, type_)
 
 
@@ -232,7 +243,7 @@ def _unless_it_wraps(whole: Term, type_: type) -> Term:
     limits = np.iinfo(type_)
     least, most = current().ranges.of(whole)
     if not limits.min <= least <= most <= limits.max:
-        current().leave_to_python((whole < limits.min) | (whole > limits.max))
+        current().leave_to_python((whole < limits.min) | (whole >= limits.max + 1))
     return whole
 
 
@@ -246,21 +257,21 @@ def result_type(function: Callable[..., Any], *types: type) -> type:
 @functools.cache
 def common_type(*types: type) -> type:
     """One that holds a value of any of them."""
-    native = max(map(native_type, types), key=_NATIVE.index)
+    native = max(map(native_type, types), key=NATIVE.index)
     from_numpy = any(issubclass(kind, np.generic) for kind in types)
     return np.dtype(native).type if from_numpy else native
 
 
-def _where_native(value: Any) -> Term:
+def where_native(value: Any) -> Term:
     native: Term | None = getattr(value, "native", None)
-    return current().graph.term(type_of(value) in _NATIVE) if native is None else native
+    return current().graph.term(type_of(value) in NATIVE) if native is None else native
 
 
-def _is_mixed(value: Any) -> bool:
+def is_mixed(value: Any) -> bool:
     return isinstance(value, Symbol) and value.native is not None
 
 
-def _keeps_types(type_: type) -> bool:
+def keeps_types(type_: type) -> bool:
     return type_ is np.bool_ or TYPES in current().unmerged
 
 
@@ -268,9 +279,9 @@ def with_either_type(
     result: Any, condition: Callable[[], Term], chosen: Any, otherwise: Any
 ) -> Any:
     """Note which type a choice has where, if that can matter: `max(0.0, x[0])` may be a float."""
-    differs = type_of(chosen) is not type_of(otherwise) or _is_mixed(chosen) or _is_mixed(otherwise)
-    if differs and isinstance(result, Symbol) and _keeps_types(result.type):
-        result.native = where(condition(), _where_native(chosen), _where_native(otherwise))
+    differs = type_of(chosen) is not type_of(otherwise) or is_mixed(chosen) or is_mixed(otherwise)
+    if differs and isinstance(result, Symbol) and keeps_types(result.type):
+        result.native = where(condition(), where_native(chosen), where_native(otherwise))
     return result
 
 
@@ -296,8 +307,7 @@ def compute(name: str, operands: Sequence[Any], type_: type) -> Any:
         )
     if current().imaginary is not None and name not in _OF_COMPLEX_TOO:
         for operand in operands if name == "absolute" or inside_try() else ():
-            if isinstance(operand, Symbol):
-                _unless_imaginary(operand)
+            unless_imaginary(operand)
     terms = [complex_of(operand) if "c" in kinds else term_of(operand) for operand in operands]
     result = forms[name](*terms)
     if kind_of(type_) == "i":
@@ -306,7 +316,7 @@ def compute(name: str, operands: Sequence[Any], type_: type) -> Any:
 
 
 def _as_whole(name: str, terms: list[Any], result: Term, type_: type) -> Term:
-    if name in ("fmod", *_DIVISIONS):
+    if name in ("fmod", *DIVISIONS):
         # Past this a double has lost the last digits, which are all that a remainder keeps.
         current().fail_when(abs(terms[0]) > _LARGEST_EXACT)
         if type_ is not int:
@@ -314,7 +324,10 @@ def _as_whole(name: str, terms: list[Any], result: Term, type_: type) -> Term:
     if name == "reciprocal":
         result = result.apply("trunc")
     if name in ("power", "left_shift", "right_shift") and current().ranges.of(terms[1])[0] < 0:
-        current().raise_unless_ieee(lambda: [(terms[1] < 0, ValueError())], rare=True)
+        if type_ is int or name == "power":
+            current().raise_unless_ieee(lambda: [(terms[1] < 0, ValueError())], rare=True)
+        else:
+            current().leave_to_python(terms[1] < 0)
     if name in _MAY_WRAP and type_ is not int:
         _unless_it_wraps(result, type_)
     return result + 0.0 if name in _MAY_GIVE_MINUS_ZERO else result
@@ -329,76 +342,3 @@ def _bitwise(name: str, terms: list[Term], type_: type) -> Any:
     if name != "bitwise_and" or mask is None or mask < 0 or int(mask) & (int(mask) + 1):
         refuse("it works on the bits of a whole number", "Use // and % instead")
     return compute("remainder", [typed(terms[0], type_), int(mask) + 1], type_)
-
-
-def _operate(function: Callable[..., Any], name: str, operands: list[Any]) -> Any:
-    """One of Python's operators, on scalars."""
-    type_ = result_type(function, *map(type_of, operands))
-    if name == "power" and type_ is int and current().ranges.of(term_of(operands[1]))[0] < 0:
-        type_ = float
-    result = compute(name, operands, type_)
-    is_mixed = any(map(_is_mixed, operands)) and _keeps_types(type_)
-    if is_mixed or (type_ in _NATIVE and name in (*_DIVISIONS, "power")):
-        native = functools.reduce(operator.and_, map(_where_native, operands))
-        if is_mixed and isinstance(result, Symbol):
-            result.native = native
-        if native.value != 0:
-            _as_pythons_own(name, operands, result, native)
-    return result
-
-
-def _as_pythons_own(name: str, operands: list[Any], result: Any, native: Term) -> None:
-    """Where Python's own numbers do not behave as NumPy's."""
-    trace, kind = current(), kind_of(type_of(result))
-    if kind == "b" and name in ("add", "invert"):  # True + True is 2, and ~True is -2
-        both = term_of(operands[0]) & term_of(operands[-1])
-        trace.leave_to_python(native & both if name == "add" else native)
-    if name not in (*_DIVISIONS, "power"):
-        return
-    if kind == "c":
-        trace.raise_unless_ieee(lambda: [(term_of(~np.isfinite(result)), ValueError())], rare=True)
-        return
-    first, second = map(term_of, operands)
-
-    def errors() -> Iterator[tuple[Term, Exception]]:
-        by_zero = (first == 0) & (second < 0) if name == "power" else second == 0
-        yield native & by_zero, ZeroDivisionError("division by zero")
-        if name == "power" and kind == "f":
-            are_finite = (abs(first) < math.inf) & (abs(second) < math.inf)
-            overflows = are_finite & (abs(term_of(result)) == math.inf)
-            yield native & overflows, OverflowError("out of range")
-
-    trace.raise_unless_ieee(errors, rare=native.value is None)
-    is_whole = kind_of(type_of(operands[1])) != "f" or (second.value or 0.5) % 1 == 0
-    if name == "power" and not is_whole and trace.ranges.of(first)[0] < 0:
-        turns = (
-            trace.condition(trace.ways) & native & (first < 0) & (second != second.apply("rint"))
-        )
-        trace.imaginary = turns if trace.imaginary is None else trace.imaginary | turns
-
-
-def _binary(function: Callable[..., Any], ufunc: np.ufunc, swapped: bool) -> Callable[..., Any]:
-    def apply(symbol: Symbol, other: Any) -> Any:
-        operands = [other, symbol] if swapped else [symbol, other]
-        if is_scalar(other):
-            return _operate(function, ufunc.__name__, operands)
-        is_sequence = isinstance(other, list | tuple)
-        repeats = function is operator.mul and kind_of(symbol.type) == "i"
-        if is_sequence and (symbol.type in _NATIVE or repeats):
-            return NotImplemented
-        return ufunc(*operands) if is_sequence or hasattr(other, "__array__") else NotImplemented
-
-    return apply
-
-
-def _unary(function: Callable[..., Any], ufunc: np.ufunc) -> Callable[..., Any]:
-    return lambda symbol: _operate(function, ufunc.__name__, [symbol])
-
-
-for _name, (_ufunc, _has_reflection) in BINARY.items():
-    _function = getattr(operator, f"__{_name}__")
-    setattr(Symbol, f"__{_name}__", _binary(_function, _ufunc, swapped=False))
-    if _has_reflection:
-        setattr(Symbol, f"__r{_name}__", _binary(_function, _ufunc, swapped=True))
-for _name, _ufunc in UNARY.items():
-    setattr(Symbol, f"__{_name}__", _unary(getattr(operator, f"__{_name}__"), _ufunc))

@@ -73,6 +73,7 @@ def trace(
 
 
 def _attempt(function: Any, variables: int, takes_rng: bool, sandbox: Sandbox) -> Traced:
+    current().adopt = sandbox.adopt
     graph, copy = current().graph, sandbox.copy(function, "the function")
     symbols = [Symbol(graph.add(Node("input", (), i)), np.float64) for i in range(variables)]
     draws = []

@@ -1,14 +1,17 @@
 """Lanes and one point agree to the bit, and both agree with NumPy, on seeded random formulas."""
 
+import contextlib
 import runpy
 
 import numpy as np
 import pytest
 import twins
-from random_formulas import random_formula
+from random_formulas import random_formula, random_hazard
+from traces import compare_with_trace
 
 import swarmsweep as sw
 from swarmsweep.kernels.bridge import evaluate_once
+from swarmsweep.kernels.tracing.state import Untraceable
 from swarmsweep.own.routes.traced import trace_subject, traced_route
 
 
@@ -32,3 +35,14 @@ def test_a_random_formula(seed, tmp_path):
     (tmp_path / "random_one.py").write_text(source)
     function = runpy.run_path(str(tmp_path / "random_one.py"))["formula"]
     check(sw.problem([(-2, 3)] * dims)(function), function)
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_random_views_masks_handlers_and_rare_branches(tmp_path):
+    points, traced = np.random.default_rng(0).integers(0, 10, (600, 4)).astype(float), 0
+    for seed in range(80):
+        (tmp_path / f"hazard{seed}.py").write_text(random_hazard(seed))
+        function = runpy.run_path(str(tmp_path / f"hazard{seed}.py"))["formula"]
+        with contextlib.suppress(Untraceable):
+            traced += compare_with_trace(function, points) == 0
+    assert traced >= 40  # refusing all would be safe too

@@ -7,6 +7,7 @@ import pytest
 from helpers import python
 
 import swarmsweep as sw
+from swarmsweep.kernels.tracing.arithmetic import REAL_FORMS
 
 PRICE = np.array([5.0, 3.0, 1.0, 4.0])
 
@@ -171,13 +172,86 @@ def test_rounding_on_the_edge_of_a_branch_is_no_disagreement(recwarn):
     assert (problem.path, recwarn.list) == ("lanes", [])
 
 
+def spoilt_by_a_handler(x):
+    try:
+        return sum(x[x > 0].tolist()) - math.sqrt(0.01 - (x[0] - 0.3) ** 2 - (x[1] - 0.6) ** 2)
+    except Exception:
+        return 1e10
+
+
+def test_a_handler_does_not_catch_the_tracers_failure():
+    problem = sw.problem([(-1, 1)] * 2)(spoilt_by_a_handler)
+    with pytest.warns(UserWarning, match="runs as Python.*test_right_values.py, line.*tolist"):
+        found = sw.solve(problem, evaluations=6000)
+    assert found.f == pytest.approx(0.9 - 0.1 * math.sqrt(3), abs=1e-4)
+
+
+def test_what_a_mask_picks_is_a_copy():
+    @sw.problem([(0, 100)] * 2, steps=[1, 1])
+    def rebate(x):
+        y = x.copy()
+        full = y[y == 37]
+        y[y == 37] = 0
+        return sum((x - 30) ** 2) / 100 + y.sum() / 1000 - full.sum() / 10
+
+    found = sw.solve(rebate)
+    assert (list(found.x), found.f, rebate.path) == ([37, 37], pytest.approx(-6.42), "lanes")
+
+
+def test_a_point_that_lanes_leave_to_python_sends_the_problem_there():
+    problem = sw.problem([(0, 1)])(lambda x: sorted([np.sqrt(x[0] - 0.001), 2.0, 1.0])[1])
+    assert (problem.evaluate([0.5]).f, problem.path) == (1, "lanes")
+    with pytest.warns(UserWarning, match="runs as Python from now on"):
+        assert problem.evaluate([0.0]).f == sorted([math.nan, 2.0, 1.0])[1]
+
+
+def bonus(is_due):
+    """In Python it is 0.5 if it is due, for the array is then of whole numbers. In a trace it is 0."""
+    amounts = np.array([0 if is_due else 0.0])
+    amounts[0] = 0.5
+    return 0.5 - amounts[0]
+
+
+def in_a_nest(x):
+    if x[0] < 0.9:
+        return 0.0
+    return -bonus(x[2] + x[3] < 0.01) if abs(x[1] - 0.3) < 0.001 else 0.0
+
+
+@pytest.mark.parametrize(
+    ("function", "steps"),
+    [
+        (lambda x: -bonus(0.7321 < x[0] < 0.7322), None),
+        (lambda x: -bonus(np.sum((x - 0.37) ** 2) < 1e-4), None),
+        (lambda x: -bonus(np.all(x == 0.37)), [0.01] * 4),
+        (lambda x: -bonus(np.isnan(np.sqrt(np.hypot(x[0] - 0.3, x[1] - 0.6) - 0.002))), None),
+        (in_a_nest, None),
+    ],
+    ids=["sliver", "ball", "one point of a grid", "NaN", "nested"],
+)
+def test_a_small_region_that_is_too_pessimistic_is_found_before_any_run(
+    function, steps, monkeypatch
+):
+    monkeypatch.setattr("swarmsweep.own.routes.choice.jitted_routes", lambda _: iter(()))
+    with pytest.warns(UserWarning, match="Python gives f = -0.5 and compiled code gives f = -?0"):
+        assert sw.problem([(0, 1)] * 4, steps=steps, name="rare")(function).path == "python"
+
+
 def dips_on_a_sliver(x):
-    """NumPy's whole numbers wrap round, and a double does not. No probe is on the sliver."""
-    big = np.int64(x[0] > 0.7321) * np.int64(x[0] < 0.7421) * 2**32
-    return x[0] ** 2 - big * big / 1e18
+    return np.fabs(x[0])
 
 
-@pytest.mark.filterwarnings("ignore:overflow")
+@pytest.fixture
+def a_fault_in_lanes(monkeypatch):
+    """Their `fabs` dips near 0.737. No probe is there, and no branch leads there."""
+
+    def dipping(a):
+        return abs(a) - 20 * (-(a - 0.737) * (a - 0.737) * 1e5).apply("exp")
+
+    monkeypatch.setitem(REAL_FORMS, "fabs", dipping)
+
+
+@pytest.mark.usefixtures("a_fault_in_lanes")
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_a_disagreement_in_the_results_is_named_and_its_runs_are_redone(jobs, tmp_path):
     problem = sw.problem([(0, 1)])(dips_on_a_sliver)
@@ -192,6 +266,7 @@ def test_a_disagreement_in_the_results_is_named_and_its_runs_are_redone(jobs, tm
     assert problem.path == "python"
 
 
+@pytest.mark.usefixtures("a_fault_in_lanes")
 def test_a_wrong_run_that_an_earlier_sample_missed_is_set_aside(tmp_path, monkeypatch):
     options = {"evaluations": 200, "out": tmp_path, "jobs": 1}
     with monkeypatch.context() as patch:

@@ -159,4 +159,6 @@ class _Search:
         """A variable on a bound stays there, as searches leave it."""
         is_inside = (self._lower[:, 0] < point) & (point < self._upper[:, 0])
         moved = point * (1 + _OFF_THE_EDGE * is_inside * self._rng.uniform(-1, 1, len(point)))
-        return np.array([v.nearest(x) for v, x in zip(self._variables, moved.tolist(), strict=True)])
+        return np.array(
+            [v.nearest(x) for v, x in zip(self._variables, moved.tolist(), strict=True)]
+        )

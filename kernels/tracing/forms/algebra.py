@@ -3,12 +3,13 @@
 import functools
 import itertools
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from swarmsweep.kernels.tracing.arrays import Array, DuckArray, array_of, as_array
-from swarmsweep.kernels.tracing.forms.elementwise import apply_ufunc, choose, where
+from swarmsweep.kernels.tracing.forms.elementwise import apply_ufunc, choose, unless_any, where
 from swarmsweep.kernels.tracing.forms.reductions import largest, least, outer, total
 from swarmsweep.kernels.tracing.forms.registry import form
 from swarmsweep.kernels.tracing.graph import Term
@@ -98,14 +99,14 @@ def _tensordot(a: Any, b: Any, axes: Any = 2) -> Any:
 
 
 form("numpy.inner")(lambda a, b: _tensordot(a, b, (-1, -1))[()])
-form("numpy.vdot")(lambda a, b: matmul(np.conj(as_array(a)).ravel(), as_array(b).ravel()))
+form("numpy.vdot")(lambda a, b: matmul(as_array(a).conj().ravel(), as_array(b).ravel()))
 form("numpy.outer")(lambda a, b: outer(np.multiply, as_array(a).ravel(), as_array(b).ravel()))
 form("numpy.linalg.multi_dot")(
     lambda arrays: functools.reduce(lambda b, a: _dot(a, b), arrays[::-1])
 )
 
 
-@form("numpy.linalg.norm", "scipy.linalg.norm")
+@form("numpy.linalg.norm")
 def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
     x = as_array(x) * 1.0
     of_matrix = isinstance(axis, tuple) or (axis is None and x.ndim > 1)
@@ -145,7 +146,7 @@ def _square(a: Any) -> Array:
     return a
 
 
-@form("numpy.linalg.solve", "scipy.linalg.solve")
+@form("numpy.linalg.solve")
 def _solve(a: Any, b: Any) -> Any:
     a, b = _square(a), as_array(b)
     if not a.is_symbolic():
@@ -162,13 +163,13 @@ def _solve(a: Any, b: Any) -> Any:
     return as_array(known).reshape(b.shape)
 
 
-@form("numpy.linalg.det", "scipy.linalg.det")
+@form("numpy.linalg.det")
 def _det(a: Any) -> Any:
     rows, sign = _eliminate(_square(a))
     return math.prod((row[0] for row in rows), start=sign)
 
 
-form("numpy.linalg.inv", "scipy.linalg.inv")(lambda a: _solve(a, np.eye(len(a))))
+_inverse = form("numpy.linalg.inv")(lambda a: _solve(a, np.eye(len(a))))
 
 
 @form("scipy.spatial.distance.cdist")
@@ -200,7 +201,26 @@ def _length(gaps: Any, metric: str) -> Any:
     orders = {"euclidean": 2, "cityblock": 1, "chebyshev": math.inf}
     if metric not in orders:
         raise ValueError(f"the metric must be sqeuclidean or one of {', '.join(orders)}")
+    if metric == "chebyshev":  # which SciPy takes over the gaps that are numbers
+        unless_any(np.isnan, gaps)
     return _norm(gaps, orders[metric], -1)
 
 
-form("scipy.spatial.distance.euclidean")(lambda u, v: _norm(as_array(u) - v))
+def _checking(function: Callable[..., Any], arrays: int) -> Callable[..., Any]:
+    """SciPy raises if one of its first arguments is not finite."""
+
+    def apply(*arguments: Any, **options: Any) -> Any:
+        given = [as_array(argument).copy() for argument in arguments[:arrays]]
+        current().raise_unless_ieee(
+            lambda: ((~term_of(np.isfinite(a).all()), ValueError()) for a in given), rare=True
+        )
+        return function(*arguments, **options)
+
+    return apply
+
+
+form("scipy.linalg.norm")(_checking(_norm, 1))
+form("scipy.linalg.solve")(_checking(_solve, 2))
+form("scipy.linalg.det")(_checking(_det, 1))
+form("scipy.linalg.inv")(_checking(_inverse, 1))
+form("scipy.spatial.distance.euclidean")(_checking(lambda u, v: _norm(as_array(u) - v), 2))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from swarmsweep.kernels.tracing.arrays import as_array
-from swarmsweep.kernels.tracing.forms.elementwise import clip, where
+from swarmsweep.kernels.tracing.forms.elementwise import clip, unless_any, where
 from swarmsweep.kernels.tracing.forms.ordering import search_sorted
 from swarmsweep.kernels.tracing.forms.registry import form
 from swarmsweep.kernels.tracing.state import current
@@ -21,12 +21,21 @@ def _piece(x: Any, knots: Any) -> Any:
 
 def _on_lines(x: Any, knots: Any, values: Any) -> Any:
     slopes, piece = np.diff(values) / np.diff(knots), _piece(x, knots)
-    return slopes[piece] * (x - knots[piece]) + values[piece]
+    line = slopes[piece] * (x - knots[piece]) + values[piece]
+    if all(current().ranges.is_finite(term_of(value)) for value in values.real.scalars()):
+        return line
+    return where(x == knots[piece], values[piece], line)  # the next value may be NaN
 
 
 @form("numpy.interp")
 def _interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Any:
     x, knots, values = as_array(x), as_array(xp), as_array(fp) * 1.0
+    if values.is_symbolic():
+        unless_any(np.isinf, values)
+    elif np.isinf(values).any():
+        raise ValueError("its table has an infinite value")
+    if knots.is_symbolic():
+        unless_any(lambda knot: ~np.isfinite(knot), knots)
     inside = where(
         x == knots[-1], values[-1], _on_lines(clip(x, knots[0], knots[-1]), knots, values)
     )
@@ -49,6 +58,7 @@ def _of_polynomial_pieces(curve: Any) -> Callable[..., Any] | None:
 
     def evaluate(x: Any) -> Any:
         x, knots = as_array(x), as_array(curve.x)
+        unless_any(np.isinf, x)
         piece = _piece(x, knots)
         value = _polyval([row[piece] for row in as_array(curve.c)], x - knots[piece])
         outside = (x < knots[0]) | (x > knots[-1])

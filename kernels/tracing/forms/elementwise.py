@@ -93,6 +93,14 @@ def astype(values: Any, dtype: Any, copy: bool = True) -> Any:
     return broadcast(lambda item: cast(item, dtype.type), values, dtype=dtype)
 
 
+def unless_any(test: Callable[[Any], Any], values: Any) -> None:
+    """Where any of the values passes the test, which only NaN or an infinity can."""
+    for value in as_array(values).scalars():
+        is_complex = np.dtype(type_of(value)).kind == "c"
+        if is_complex or not current().ranges.is_finite(term_of(value)):
+            current().leave_to_python(term_of(test(value)))
+
+
 def choose(condition: Any, chosen: Any, otherwise: Any) -> Any:
     if isinstance(condition, Symbol):
         return select(term_of(condition), chosen, otherwise)

@@ -74,7 +74,7 @@ def _reduced(name: str, labelled: Labelled, axis: Any, ddof: float) -> Any:
         count = np.sum(present, axis, keepdims=True)
         result = np.nansum(values, axis, keepdims=True) / count
         if name != "mean":
-            squares = np.nansum((values - result) ** 2, axis, keepdims=True)
+            squares = np.sum(np.where(present, (values - result) ** 2, 0), axis, keepdims=True)
             result = np.where(count > ddof, squares / (count - ddof), math.nan)
         result = np.squeeze(np.sqrt(result) if name == "std" else result, axis)[()]
     return Labelled(as_array(result), rest) if rest else result

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from swarmsweep.kernels.tracing.arrays import as_array
-from swarmsweep.kernels.tracing.forms.elementwise import broadcast, choose, on_scalars
+from swarmsweep.kernels.tracing.forms.elementwise import broadcast, choose, on_scalars, unless_any
 from swarmsweep.kernels.tracing.forms.reductions import along, by_line, total
 from swarmsweep.kernels.tracing.forms.registry import form
 from swarmsweep.kernels.tracing.state import current, doubt
@@ -90,9 +90,13 @@ form("numpy.argmax")(_first_best(np.greater))
 def _quantile(a: Any, q: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
     if as_array(q).ndim:
         return np.stack([_quantile(a, share, axis, keepdims=keepdims) for share in as_array(q)])
+    unless_any(np.isinf, a)  # NumPy makes NaN of some, even beside the item that it wants
+    return _part_way(a, q, axis, keepdims=keepdims)
 
+
+def _part_way(a: Any, q: Any, axis: Any, *, keepdims: bool = False) -> Any:
     def between(items: list[Any]) -> Any:
-        ordered = in_order(items)
+        ordered = in_order([cast(item, np.float64) for item in items])
         share, below = math.modf(q * (len(items) - 1))
         low, high = ordered[int(below)], ordered[min(int(below) + 1, len(items) - 1)]
         value = (low + high) / 2 if share == 0.5 else low + share * (high - low) if share else low
@@ -101,7 +105,7 @@ def _quantile(a: Any, q: Any, axis: Any = None, *, keepdims: bool = False) -> An
     return along(a, axis, keepdims, between)
 
 
-form("numpy.median")(lambda a, axis=None, **options: _quantile(a, 0.5, axis, **options))
+form("numpy.median")(lambda a, axis=None, **options: _part_way(a, 0.5, axis, **options))
 form("numpy.percentile")(lambda a, q, *rest, **more: _quantile(a, np.divide(q, 100), *rest, **more))
 
 
@@ -110,6 +114,8 @@ def search_sorted(a: Any, v: Any, side: str = "left") -> Any:
     """By bisection. Each step reads the one entry that a lane has come to."""
     edges = as_array(a)
     count = len(edges)
+    if edges.is_symbolic():  # out of order, the answer is an accident of NumPy's
+        current().leave_to_python(~term_of(np.all(edges[:-1] <= edges[1:])))
     is_past = {"left": np.greater, "right": np.greater_equal}[side]
 
     def place_of(value: Any) -> Any:

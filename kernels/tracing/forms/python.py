@@ -10,6 +10,7 @@ import numpy as np
 
 from swarmsweep.kernels.tracing.arrays import Selection, as_array, holds_symbols, unwrapped
 from swarmsweep.kernels.tracing.choices import Unlike, one_of
+from swarmsweep.kernels.tracing.complexes import Complex
 from swarmsweep.kernels.tracing.forms.elementwise import astype, choose
 from swarmsweep.kernels.tracing.forms.indexing import subscript
 from swarmsweep.kernels.tracing.forms.mathematics import MATHEMATICS, as_scalar
@@ -29,6 +30,7 @@ from swarmsweep.kernels.tracing.symbols import (
     term_of,
     type_of,
     typed,
+    unless_imaginary,
     with_either_type,
 )
 
@@ -44,7 +46,10 @@ class _StandIn(type):
             result = plainly(cls.real_type, *arguments, **options)
             return as_array(result).copy() if isinstance(result, np.ndarray) else result
         if cls.real_type is complex and len(arguments) == 2:
-            return cast(arguments[0], complex) + 1j * cast(arguments[1], complex)
+            real, imag = map(as_scalar, arguments)
+            if "c" in (kind_of(type_of(real)), kind_of(type_of(imag))):
+                return cast(real, complex) + 1j * cast(imag, complex)
+            return typed(Complex(term_of(real), term_of(imag)), complex)
         (value,) = arguments
         if cls.real_type is bool and isinstance(value, list | tuple):
             return bool(value)
@@ -131,6 +136,8 @@ def _extreme(builtin: Callable[..., Any]) -> Callable[..., Any]:
     def of_two(best: Any, item: Any) -> Any:
         if not holds_symbols((best, item)):
             return builtin(best, item)
+        if current().imaginary is not None and inside_try():
+            best, item = map(unless_imaginary, (best, item))
         first, later = term_of(best), term_of(item)
         result = typed(
             first.apply(builtin.__name__, later), common_type(*map(type_of, (best, item)))

@@ -10,10 +10,16 @@ import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 
 from swarmsweep.kernels.tracing.arrays import Selection, array_of, as_array
-from swarmsweep.kernels.tracing.forms.elementwise import apply_ufunc, astype, on_scalars, where
+from swarmsweep.kernels.tracing.forms.elementwise import (
+    apply_ufunc,
+    astype,
+    on_scalars,
+    unless_any,
+    where,
+)
 from swarmsweep.kernels.tracing.forms.registry import form
 from swarmsweep.kernels.tracing.state import current
-from swarmsweep.kernels.tracing.symbols import term_of
+from swarmsweep.kernels.tracing.symbols import cast, term_of
 
 _NEUTRAL: dict[np.ufunc, float] = {np.maximum: -math.inf, np.minimum: math.inf}
 
@@ -81,7 +87,7 @@ def reduce(
         values = where(mask, values, _neutral(ufunc, as_array(values).dtype))
 
     def one(items: list[Any]) -> Any:
-        items = items if initial is None else [initial, *items]
+        items = items if initial is None else [cast(initial, counted.dtype.type), *items]
         if not items:
             return ufunc.reduce(np.zeros(0, counted.dtype))
         return functools.reduce(functools.partial(on_scalars, ufunc), items)
@@ -142,7 +148,8 @@ def _numbers(a: Any) -> Any:
 
 @form("numpy.mean")
 def _mean(a: Any, axis: Any = None, dtype: Any = None, *, keepdims: bool = False) -> Any:
-    return total(a, axis, dtype, keepdims=keepdims) / _size(a, axis)
+    mean = total(a, axis, dtype, keepdims=keepdims) / _size(a, axis)
+    return mean if dtype is None else astype(mean, dtype)
 
 
 def _freedom(a: Any, axis: Any, ddof: float) -> Any:
@@ -198,6 +205,7 @@ def _gradient(f: Any, spacing: Any = 1.0) -> Any:
     if f.ndim != 1:
         raise TypeError("it takes one line of values")
     if spacing.ndim:
+        unless_any(np.isinf, f)
         gaps = _diff(spacing)
         slopes = _diff(f) / gaps
         inner = (slopes[:-1] * gaps[1:] + slopes[1:] * gaps[:-1]) / (gaps[:-1] + gaps[1:])

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from swarmsweep.kernels.tracing.arrays import Array, as_array, without_arrays
+from swarmsweep.kernels.tracing.forms.elementwise import unless_any
 from swarmsweep.kernels.tracing.forms.registry import form, name_of
 from swarmsweep.kernels.tracing.state import current
 
@@ -74,6 +75,10 @@ def _insert(arr: Any, obj: Any, values: Any, axis: int | None = None) -> Any:
 
 @form("numpy.pad")
 def _pad(array: Any, pad_width: Any, mode: str = "constant", **options: Any) -> Any:
+    if mode in ("mean", "median", "linear_ramp") and as_array(array).dtype.kind != "f":
+        raise TypeError("it would round whole numbers")
+    if mode in ("maximum", "minimum", "median"):
+        unless_any(np.isnan, array)
     return _of_one_array(np.pad, array, pad_width, mode, **options)
 
 

@@ -20,6 +20,7 @@ from swarmsweep.kernels.tracing.arrays import (
     Wrapper,
     as_array,
     holds_symbols,
+    objects,
     read_only,
     unwrapped,
     without_arrays,
@@ -28,7 +29,7 @@ from swarmsweep.kernels.tracing.foreign import FOREIGN_ADVICE
 from swarmsweep.kernels.tracing.forms.curves import form_of_curve, form_of_normal
 from swarmsweep.kernels.tracing.forms.labelled import Labelled, axes_of
 from swarmsweep.kernels.tracing.handlers import insist_that_python_raises, plainly
-from swarmsweep.kernels.tracing.harmless import METHODS
+from swarmsweep.kernels.tracing.harmless import METHODS, active_argument
 from swarmsweep.kernels.tracing.numeric import BINARY, UNARY, Numeric
 from swarmsweep.kernels.tracing.state import FRAME_ADVICE, NO_FORM_ADVICE, current, refuse
 from swarmsweep.kernels.tracing.symbols import Symbol, kind_of
@@ -53,7 +54,9 @@ def with_arrays(value: Any) -> Any:
     if type(value) is np.ndarray:
         if value.dtype.kind in NUMERIC_KINDS:
             return Array(value, value.dtype)
-        return as_array(value) if holds_symbols(value) else value
+        if holds_symbols(value):
+            return as_array(value)
+        return _each(current().adopt, value) if value.dtype == object else value
     if type(value) in (list, tuple):
         return type(value)(map(with_arrays, value))
     if type(value) is dict:
@@ -62,7 +65,12 @@ def with_arrays(value: Any) -> Any:
         return map(with_arrays, value)
     if is_wrapped(type(value)):
         return _CallableObject(value) if callable(value) else LibraryObject(value)
-    return value
+    return current().adopt(value)
+
+
+def _each(function: Callable[[Any], Any], items: np.ndarray) -> np.ndarray:
+    seen = [function(item) for item in items.flat]
+    return items if all(map(operator.is_, seen, items.flat)) else objects(seen, items.shape)
 
 
 def _refuse_method(name: str) -> NoReturn:
@@ -205,6 +213,8 @@ class LibraryFunction(LibraryObject):
     __slots__ = ()
 
     def __call__(self, /, *arguments: Any, **options: Any) -> Any:
+        if name := active_argument(arguments, options):
+            _refuse_method(name)
         return Numeric.dispatch(self.__wrapped__, *arguments, **options)
 
 

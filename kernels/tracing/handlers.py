@@ -36,7 +36,17 @@ _OF_ANY_NUMBER = re.compile(
     r"|'NoneType' and 'Symbol'|'Symbol' and 'NoneType'"
 )
 _PASSING_ON = (  # the modules that hand the function's own steps on to Python
-    *("arrays", "branches", "forms", "handlers", "indexing", "mathematics", "numeric", "python"),
+    *(
+        "arrays",
+        "branches",
+        "foreign",
+        "forms",
+        "handlers",
+        "indexing",
+        "mathematics",
+        "numeric",
+        "python",
+    ),
     *("sandbox", "wrappers"),
 )
 WRITING_METHODS = frozenset(("tofile", "dump"))  # the only two of NumPy's scalars and arrays

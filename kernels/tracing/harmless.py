@@ -63,7 +63,8 @@ _FUNCTIONS = {
         var vdot vectorize vsplit vstack where zeros zeros_like
     """,
     **dict.fromkeys(("numpy.linalg", "numpy.fft", "numpy.lib.scimath"), EVERYTHING),
-    **dict.fromkeys(("numpy.lib.stride_tricks", "numpy.matlib"), "sliding_window_view repmat"),
+    "numpy.lib.stride_tricks": "sliding_window_view",
+    "numpy.matlib": "eye identity ones repmat zeros",
     **{
         f"numpy.polynomial.{kind}": EVERYTHING
         for kind in ("polynomial", "chebyshev", "legendre", "laguerre", "hermite", "hermite_e")
@@ -84,7 +85,6 @@ _FUNCTIONS = {
         RectBivariateSpline RegularGridInterpolator UnivariateSpline griddata interp1d interpn
         lagrange make_interp_spline pchip_interpolate splev splprep splrep
     """,
-    "scipy.fft": "dct dst fft fft2 fftfreq fftn idct idst ifft ifft2 ifftn irfft rfft rfftfreq",
     "scipy.integrate": """
         cumulative_simpson cumulative_trapezoid dblquad fixed_quad nquad odeint quad quad_vec romb
         simpson solve_ivp tplquad trapezoid
@@ -125,7 +125,7 @@ _FUNCTIONS = {
         cut date_range get_dummies isna melt merge notna qcut to_datetime to_numeric to_timedelta
         unique
     """,
-    "polars": "DataFrame Series col concat lit when",
+    "polars": "DataFrame Series concat",
 }
 
 # Python's own functions and classes. Its exceptions are allowed too.
@@ -145,7 +145,7 @@ _CLASSES = (
     *("numpy.lib._index_tricks_impl.", "scipy.interpolate.", "scipy.sparse.", "scipy.spatial."),
     *("scipy.optimize.", "scipy.signal.", "scipy.stats._distn", "scipy.stats._multivariate."),
     *("scipy.stats._kde.", "pandas.core.", "pandas._libs.", "pandas.Categorical"),
-    *("pandas.api.typing.NAType", "polars.dataframe.", "polars.series.", "polars.expr."),
+    *("pandas.api.typing.NAType", "polars.dataframe.", "polars.series."),
     "polars.datatypes.",
 )
 
@@ -202,6 +202,8 @@ def is_harmless_function(value: Any) -> bool:
         return any(getattr(home, name, None) is value for home in homes)
     if isinstance(value, types.FunctionType) and value.__globals__.get("__name__") in _WHOLLY:
         return True
+    if isinstance(value, types.FunctionType) and value.__qualname__ in _ORDERINGS.split():
+        name = value.__qualname__  # `total_ordering` renames these
     home = str(getattr(value, "__module__", "")).lstrip("_").partition(".")[0]
     return any(
         vars(sys.modules[module]).get(name) is value

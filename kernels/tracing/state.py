@@ -82,6 +82,7 @@ class Trace:
         self.lasting_changes = 0  # to libraries' objects, which a snapshot cannot undo
         self.functions: set[str] = set()  # the names of those that are traced
         self.adopt: Callable[[Any], Any] = lambda value: value  # the sandbox puts its own here
+        self.leaves_points = False  # to Python
         self.has_exits = False  # whether a `with` may swallow an error
         self.hook: Any = None  # that watches the handlers, if there are any
         self.imaginary: Term | None = None  # where a power of Python's own has turned complex
@@ -203,6 +204,7 @@ class Trace:
         """
         if condition.value == 0:
             return
+        self.leaves_points = True
         raised = self.graph.term(0.0) if self._has_raised is None else self._has_raised
         for answers, errors in self._passed:
             for where_raised, _ in errors():

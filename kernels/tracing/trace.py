@@ -37,6 +37,7 @@ class Traced(NamedTuple):
     sources: Watch  # all that the formula was made from
     parts: int  # the most that it returns, of f, g and h
     doubts: list[Untraceable]
+    leaves_points: bool  # whether it fails at some, where only Python knows the value
     ways: list[Answers]  # what leads to each side of each branch
 
 
@@ -112,7 +113,10 @@ def _attempt(function: Any, variables: int, takes_rng: bool, sandbox: Sandbox) -
         draws[0] if draws else (),
         current().most_ways,
     )
-    return Traced(formula, sandbox.originals, parts, current().doubts, list(current().questions))
+    made = current()
+    return Traced(
+        formula, sandbox.originals, parts, made.doubts, made.leaves_points, list(made.questions)
+    )
 
 
 def _numbers_in(value: Any) -> list[Any] | None:

@@ -35,7 +35,7 @@ def counts():
     CALLS.append(1)
 
 
-CELLS = pd.DataFrame({"function": [counts, print], "path": [Path("out")] * 2})
+CELLS = pd.DataFrame({"function": [counts, print, np.save], "path": [Path("out")] * 3})
 WRITES_CSV = FRAME.to_csv
 
 EFFECTS = {
@@ -43,7 +43,7 @@ EFFECTS = {
     "savetxt": lambda: np.savetxt("out", [1.0]),
     "a scalar's tofile": lambda: np.float64(1).tofile("out"),
     "an array of text's dump": lambda: np.array(["a"]).dump("out"),
-    "a matrix's tofile": lambda: np.matrix([1.0]).tofile("out"),
+    "a masked array's tofile": lambda: np.ma.array([1.0]).tofile("out"),
     "a column's tofile": lambda: FRAME.cost.to_numpy().tofile("out"),
     "by a computed name": lambda: getattr(FRAME, "_".join(["to", "csv"]))("out"),
     "by methodcaller": lambda: operator.methodcaller("to_pickle", "out")(FRAME),
@@ -58,6 +58,7 @@ EFFECTS = {
     "polars": lambda: POLARS.write_csv("out"),
     "a function in a cell": lambda: CELLS.function[0](),
     "print in a cell": lambda: CELLS.to_numpy()[1, 0]("out"),
+    "save in a cell": lambda: CELLS.function[2]("out", [1.0]),
     "a path in a cell": lambda: CELLS.path[0].touch(),
     "printing": lambda: POLARS.glimpse(),
     "an option that prints": lambda: scipy.optimize.minimize(sum, [1], options={"disp": True}),
@@ -104,7 +105,7 @@ CURVES = pd.Series([lambda v: v * v, np.sin])
 def edits_a_copy(x):
     frame = FRAME.copy()
     frame["twice"] = 2 * frame.cost
-    frame.sort_values("cost", inplace=True)
+    frame.loc[0, "twice"] = 7
     return sum(row.twice * v for (_, row), v in zip(frame.iterrows(), x, strict=True) if v > 0)
 
 
@@ -116,7 +117,7 @@ def edits_a_copy(x):
         lambda x: FRAME.apply(lambda row: row.cost * np.sqrt(x[0]), axis=1).sum(),
         lambda x: FRAME.cost.mul(x[0]).sum() + FRAME.iloc[int(x[1])]["cost"],
         lambda x: CURVES[0](x[0]) + CURVES[1](x[1]) + (type(FRAME) is pd.DataFrame),
-        lambda x: POLARS.filter(pl.col("cost") > 2).height * x[0],
+        lambda x: POLARS.filter(POLARS["cost"] > 2).height * x[0],
         lambda x: scipy.integrate.quad(np.sin, 0, 1)[0] * x[0] + scipy.stats.gamma(2).ppf(0.3),
         lambda x: scipy.linalg.expm(np.eye(3))[0] @ x + np.polynomial.Chebyshev([1, 2, 3])(x[0]),
         lambda x: Bar(1.0)._replace(area=x[0]).area + (Grade(1) >= Grade(2)),
@@ -129,6 +130,7 @@ def test_what_only_computes_is_traced(function):
     assert compare_with_trace(function, points) == 0
 
 
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
 def test_the_listed_functions_exist():
     removed = {"in1d", "row_stack", "trapz"}  # from some releases of NumPy 2
     for module, names in harmless._NAMES.items():

@@ -7,7 +7,7 @@ import pytest
 from helpers import python
 
 import swarmsweep as sw
-from swarmsweep.kernels.tracing.arithmetic import REAL_FORMS
+from swarmsweep.kernels.tracing.arithmetic import REAL_FORMS, whole_power
 
 PRICE = np.array([5.0, 3.0, 1.0, 4.0])
 
@@ -199,14 +199,16 @@ def test_what_a_mask_picks_is_a_copy():
 
 
 def test_a_point_that_lanes_leave_to_python_sends_the_problem_there():
-    problem = sw.problem([(0, 1)])(lambda x: sorted([np.sqrt(x[0] - 0.001), 2.0, 1.0])[1])
+    problem = sw.problem([(0, 1)])(
+        lambda x: sorted([np.sqrt(abs(x[0] - 0.737) - 0.001), 2.0, 1.0])[1]
+    )
     assert (problem.evaluate([0.5]).f, problem.path) == (1, "lanes")
     with pytest.warns(UserWarning, match="runs as Python from now on"):
-        assert problem.evaluate([0.0]).f == sorted([math.nan, 2.0, 1.0])[1]
+        assert problem.evaluate([0.737]).f == sorted([math.nan, 2.0, 1.0])[1]
 
 
 def bonus(is_due):
-    """In Python it is 0.5 if it is due, for the array is then of whole numbers. In a trace it is 0."""
+    """0.5 if it is due, for the array is then of whole numbers. A trace always makes it 0."""
     amounts = np.array([0 if is_due else 0.0])
     amounts[0] = 0.5
     return 0.5 - amounts[0]
@@ -246,7 +248,7 @@ def a_fault_in_lanes(monkeypatch):
     """Their `fabs` dips near 0.737. No probe is there, and no branch leads there."""
 
     def dipping(a):
-        return abs(a) - 20 * (-(a - 0.737) * (a - 0.737) * 1e5).apply("exp")
+        return abs(a) - 20 * (-whole_power((a - 0.7371) / 0.005, 32)).apply("exp")
 
     monkeypatch.setitem(REAL_FORMS, "fabs", dipping)
 

@@ -54,6 +54,8 @@ def choose_route(subject: Subject, digest: Digest) -> Choice:
             place = inspection.first_line(subject.function)
             cause = _explain(traced.doubts[0], subject) if traced and traced.doubts else _ADVICE
             obstacle, has_disagreed = obstacle or f"{place}: {difference}. {cause}", True
+            if traced and traced.leaves_points:  # Numba has answers of its own at such points
+                break
             continue
         if route.path != IN_LANES:
             timed = agreement.seconds()

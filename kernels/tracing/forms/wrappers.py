@@ -29,7 +29,7 @@ from swarmsweep.kernels.tracing.foreign import FOREIGN_ADVICE
 from swarmsweep.kernels.tracing.forms.curves import form_of_curve, form_of_normal
 from swarmsweep.kernels.tracing.forms.labelled import Labelled, axes_of
 from swarmsweep.kernels.tracing.handlers import insist_that_python_raises, plainly
-from swarmsweep.kernels.tracing.harmless import METHODS, active_argument
+from swarmsweep.kernels.tracing.harmless import METHODS, active_argument, is_harmless_object
 from swarmsweep.kernels.tracing.numeric import BINARY, UNARY, Numeric
 from swarmsweep.kernels.tracing.state import FRAME_ADVICE, NO_FORM_ADVICE, current, refuse
 from swarmsweep.kernels.tracing.symbols import Symbol, kind_of
@@ -63,7 +63,7 @@ def with_arrays(value: Any) -> Any:
         return {key: with_arrays(item) for key, item in value.items()}
     if isinstance(value, Iterator):
         return map(with_arrays, value)
-    if is_wrapped(type(value)):
+    if is_wrapped(type(value)) and (not callable(value) or is_harmless_object(value)):
         return _CallableObject(value) if callable(value) else LibraryObject(value)
     return current().adopt(value)
 

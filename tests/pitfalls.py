@@ -178,6 +178,22 @@ def reads_what_a_merge_dropped(x):
         return x[1]
 
 
+class Buckled(ValueError):
+    def __init__(self, load):
+        super().__init__(f"it buckles at {load:.1f}")
+        self.load = load
+
+
+@same
+def catches_its_own_error(x):
+    try:
+        if x[0] > 1:
+            raise Buckled(2.0)
+    except Buckled as error:
+        return error.load * x[1]
+    return x[2]
+
+
 @never_wrong
 def tries_until_it_succeeds(x):
     while True:

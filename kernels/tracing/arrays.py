@@ -147,7 +147,7 @@ class _Flat(Array):
     def __init__(self, array: Array) -> None:
         self._array, self.dtype = array, array.dtype
 
-    items = property(lambda self: self._array.items.ravel())  # type: ignore[assignment]
+    items = property(lambda self: self._array.items.ravel())
 
     def __getitem__(self, key: Any) -> Any:
         found = super().__getitem__(key)

@@ -11,7 +11,7 @@ import numpy as np
 
 from swarmsweep.kernels.tracing.arrays import Array, array_of, laid_out
 from swarmsweep.kernels.tracing.graph import Term
-from swarmsweep.kernels.tracing.state import TYPES, current, present_line
+from swarmsweep.kernels.tracing.state import HANDLERS, current, present_line
 from swarmsweep.kernels.tracing.symbols import (
     Symbol,
     common_type,
@@ -35,7 +35,7 @@ def table_of(scalars: Sequence[Any]) -> Callable[[Term], Any]:
     """A function from a place in the list, which must be within it, to what stands there."""
     kinds = set(map(type_of, scalars))
     type_ = common_type(*kinds)
-    is_mixed = TYPES in current().unmerged and len({kind.__module__ for kind in kinds}) > 1
+    is_mixed = HANDLERS in current().unmerged and len({kind.__module__ for kind in kinds}) > 1
     is_plain = kind_of(type_) != "c" and Symbol not in map(type, scalars) and not is_mixed
     if len(scalars) <= _LONGEST_CHAIN or not is_plain:
 
@@ -96,6 +96,7 @@ def blend(
         return all(trait(option) == trait(first) for option in options)
 
     first = options[0]
+    made: Any
     if all(option is first for option in options):
         return first
     if all(map(is_scalar, options)):

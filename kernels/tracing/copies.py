@@ -14,6 +14,7 @@ from typing import Any, Protocol
 from swarmsweep.kernels.tracing import harmless
 from swarmsweep.kernels.tracing.foreign import Opaque
 from swarmsweep.kernels.tracing.forms import python
+from swarmsweep.kernels.tracing.handlers import has_handlers
 from swarmsweep.kernels.tracing.references import names_in
 from swarmsweep.kernels.tracing.rewrite import rewritten
 from swarmsweep.kernels.tracing.snapshots import UNSET, read
@@ -87,6 +88,8 @@ def _reaches_nothing(sandbox: Copier, kind: type) -> bool:
     methods = [
         member for member in members if inspect.isfunction(member) and sandbox.is_followed(member)
     ]
+    if any(has_handlers(method.__code__) for method in methods):  # which no hook would watch
+        return False
     used = [names_in(method.__code__) for method in methods]
     return not any(
         uses.globals or uses.written_variables or uses.written_attributes for uses in used
@@ -96,7 +99,9 @@ def _reaches_nothing(sandbox: Copier, kind: type) -> bool:
 def copy_class(sandbox: Copier, kind: type, name: str) -> Any:
     if python.needs_stand_in(kind):
         return python.stand_in(kind)
-    if kind.__module__ == "builtins" or issubclass(kind, BaseException):
+    if kind.__module__ == "builtins" or (
+        issubclass(kind, BaseException) and not sandbox.is_followed(kind)
+    ):
         is_harmless = kind.__name__ in harmless.BUILTINS or issubclass(kind, BaseException)
         return python.BUILTINS.get(kind, kind) if is_harmless else sandbox.foreign(kind, name)
     if issubclass(kind, enum.Enum):  # which cannot be copied

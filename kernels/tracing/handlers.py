@@ -17,10 +17,10 @@ from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.references import instructions_in, names_in
+from swarmsweep.kernels.tracing.references import instructions_in
 from swarmsweep.kernels.tracing.state import (
+    HANDLERS,
     MARK,
-    TYPES,
     Restart,
     Untraceable,
     current,
@@ -118,21 +118,31 @@ def insist_that_python_raises(error: BaseException) -> None:
     trace.stop(trace.made_text or Untraceable(reason, advice, place_among(lines)))
 
 
+def has_handlers(code: types.CodeType) -> bool:
+    inner = (constant for constant in code.co_consts if isinstance(constant, types.CodeType))
+    return dis.opmap["PUSH_EXC_INFO"] in code.co_code[::2] or any(map(has_handlers, inner))
+
+
 def keep_watch_on(code: types.CodeType) -> None:
-    """Set the hooks that this function calls for. They last until the end of the trace."""
+    """Note what this function calls for. A handler that is found late begins the trace again."""
     trace, instructions = current(), list(instructions_in(code))
-    codes = (instruction.argval for instruction in instructions)
-    trace.functions |= {c.co_qualname for c in (code, *codes) if isinstance(c, types.CodeType)}
-    trace.has_exits |= any(instruction.argval == "__exit__" for instruction in instructions)
-    if any(instruction.opname == "PUSH_EXC_INFO" for instruction in instructions):
-        if TYPES not in trace.unmerged:
-            trace.unmerged.add(TYPES)
-            if trace.ways:
-                trace.stop(Restart())
-        trace.hook = _on_call
-        sys.settrace(_on_call)
-    if WRITING_METHODS & (names_in(code).attributes | names_in(code).texts):
+    operands = [instruction.argval for instruction in instructions]
+    codes = [code, *(operand for operand in operands if isinstance(operand, types.CodeType))]
+    trace.functions |= {each.co_qualname for each in codes}
+    trace.has_exits |= any(each.co_name == "__exit__" for each in codes)
+    if HANDLERS not in trace.unmerged and has_handlers(code):
+        trace.unmerged.add(HANDLERS)
+        if trace.ways:
+            trace.stop(Restart())
+    if any(isinstance(operand, str) and operand in WRITING_METHODS for operand in operands):
         sys.setprofile(_refuse_writing)
+
+
+def watch_handlers() -> None:
+    """From now to the end of the trace, if there are any."""
+    if HANDLERS in current().unmerged:
+        current().hook = _on_call
+        sys.settrace(_on_call)
 
 
 def _on_call(frame: types.FrameType, event: str, argument: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import operator
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -15,11 +16,11 @@ _BOUNDED = ("sin", "cos", "tanh", "atan", "erf")
 
 # Operations whose extremes lie at the ends of their operands' ranges.
 _MONOTONIC: dict[str, Callable[..., Any]] = {
-    "add": np.add,
-    "sub": np.subtract,
-    "mul": np.multiply,
+    "add": operator.add,
+    "sub": operator.sub,
+    "mul": operator.mul,
     "div": np.divide,
-    "neg": np.negative,
+    "neg": operator.neg,
     "floor": np.floor,
     "ceil": np.ceil,
     "trunc": np.trunc,
@@ -43,6 +44,8 @@ class Ranges:
         self._graph, self._domains = graph, domains
         self._known: list[Range] = []
         self._finite: list[bool] = []
+        self._table_range, self._tables_are_finite = (math.inf, -math.inf), True
+        self._entries_seen = 0
 
     def of(self, term: Term) -> Range:
         for node in self._graph.nodes[len(self._known) : term.place + 1]:
@@ -56,6 +59,7 @@ class Ranges:
             node = self._graph.nodes[place]
             is_bounded = all(map(math.isfinite, self._known[place])) or node.operation in _BOUNDED
             are_finite = node.operation in LOGICAL or all(self._finite[p] for p in node.operands)
+            is_bounded &= node.operation != "lookup" or self._tables_are_finite
             divisor = self._known[node.operands[1]] if node.operation == "fmod" else (1, 1)
             self._finite.append(is_bounded and are_finite and not divisor[0] <= 0 <= divisor[1])
         return self._finite[term.place]
@@ -63,6 +67,17 @@ class Ranges:
     def is_within(self, term: Term, low: float, high: float) -> bool:
         least, most = self.of(term)
         return self.is_finite(term) and low <= least and most <= high
+
+    def _of_tables(self) -> Range:
+        if new := self._graph.tables[self._entries_seen :]:
+            self._entries_seen += len(new)
+            self._tables_are_finite &= bool(np.isfinite(new).all())
+            low, high = self._table_range
+            self._table_range = (
+                float(np.fmin.reduce(new, initial=low)),
+                float(np.fmax.reduce(new, initial=high)),
+            )
+        return self._table_range
 
     def listed(self, term: Term) -> tuple[float, ...]:
         """The values of a discrete variable, if that is what the term is."""
@@ -81,7 +96,7 @@ class Ranges:
         if operation == "select":
             return min(operands[1][0], operands[2][0]), max(operands[1][1], operands[2][1])
         if operation == "lookup" and self._graph.tables:
-            return min(self._graph.tables), max(self._graph.tables)
+            return self._of_tables()
         if operation == "abs":
             return 0.0, max(map(abs, operands[0]))
         if operation == "copysign":
@@ -91,5 +106,5 @@ class Ranges:
         through_zero = operation == "div" and operands[1][0] <= 0 <= operands[1][1]
         if operation not in _MONOTONIC or through_zero:
             return _ANYTHING
-        ends = _MONOTONIC[operation](*np.array(list(itertools.product(*operands))).T)
-        return _ANYTHING if np.isnan(ends).any() else (float(ends.min()), float(ends.max()))
+        ends = list(itertools.starmap(_MONOTONIC[operation], itertools.product(*operands)))
+        return _ANYTHING if any(map(math.isnan, ends)) else (float(min(ends)), float(max(ends)))

@@ -115,7 +115,9 @@ class Sandbox:
 
     def adopt(self, value: Any) -> Any:
         """What a library hands over may come from outside, as a function in a table's cell does."""
-        is_traced = inspect.isfunction(value) and MARK in value.__builtins__
+        is_traced = (
+            inspect.isfunction(value) and value.__globals__.get("__builtins__") is self.builtins
+        )
         is_inside = is_traced or id(value) in self._outside or id(type(value)) in self._outside
         home = libraries.module_of(value)
         is_data = home in ("builtins", "numpy") and not (callable(value) or inspect.ismodule(value))

@@ -18,7 +18,8 @@ from swarmsweep.kernels.tracing.references import is_users_file
 
 MOST_WAYS = 256  # through one part of a function
 MARK = "__traced__"  # among the builtins of each function that is being traced
-TYPES = "types"  # among what is unmerged, if a handler may tell Python's numbers from NumPy's
+# Among what is unmerged if the function has handlers, which can tell a float from NumPy's.
+HANDLERS = "handlers"
 
 NO_FORM_ADVICE = (
     "Write it with the functions in docs/formulas.md. A curve in one variable can be tabulated for "

@@ -18,9 +18,9 @@ from swarmsweep.kernels.tracing.complexes import COMPLEX_FORMS, Complex
 from swarmsweep.kernels.tracing.graph import Term, where
 from swarmsweep.kernels.tracing.numeric import Numeric
 from swarmsweep.kernels.tracing.state import (
+    HANDLERS,
     MARK,
     NO_FORM_ADVICE,
-    TYPES,
     Untraceable,
     current,
     genuine,
@@ -272,7 +272,7 @@ def is_mixed(value: Any) -> bool:
 
 
 def keeps_types(type_: type) -> bool:
-    return type_ is np.bool_ or TYPES in current().unmerged
+    return type_ is np.bool_ or HANDLERS in current().unmerged
 
 
 def with_either_type(

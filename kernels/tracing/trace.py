@@ -12,6 +12,7 @@ from swarmsweep.kernels.returned import TRUTH_VALUE, BadResult, Returned, read_r
 from swarmsweep.kernels.tracing.arrays import Array, Selection, array_of, as_array, holds_symbols
 from swarmsweep.kernels.tracing.branches import Outcome, explore, fold
 from swarmsweep.kernels.tracing.graph import Formula, Node, Term, TooLarge, where
+from swarmsweep.kernels.tracing.handlers import watch_handlers
 from swarmsweep.kernels.tracing.noise import Draws
 from swarmsweep.kernels.tracing.ranges import Domain
 from swarmsweep.kernels.tracing.sandbox import Sandbox
@@ -94,6 +95,7 @@ def _attempt(function: Any, variables: int, takes_rng: bool, sandbox: Sandbox) -
         except BadResult as error:
             raise genuine(error) from None
 
+    watch_handlers()
     outcomes = explore(run, Snapshot((), ()))
     if len(set(draws)) > 1:
         refuse("its random draws depend on x", "Draw first, and branch afterwards")

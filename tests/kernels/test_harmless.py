@@ -35,6 +35,11 @@ def counts():
     CALLS.append(1)
 
 
+class Counted(Exception):
+    def __init__(self):
+        counts()
+
+
 CELLS = pd.DataFrame({"function": [counts, print, np.save], "path": [Path("out")] * 3})
 WRITES_CSV = FRAME.to_csv
 
@@ -60,6 +65,7 @@ EFFECTS = {
     "print in a cell": lambda: CELLS.to_numpy()[1, 0]("out"),
     "save in a cell": lambda: CELLS.function[2]("out", [1.0]),
     "a path in a cell": lambda: CELLS.path[0].touch(),
+    "an exception's constructor": lambda: Counted(),
     "printing": lambda: POLARS.glimpse(),
     "an option that prints": lambda: scipy.optimize.minimize(sum, [1], options={"disp": True}),
     "a setting of SciPy's": lambda: scipy.special.seterr(all="raise"),

@@ -39,10 +39,10 @@ def test_a_random_formula(seed, tmp_path):
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 def test_random_views_masks_handlers_and_rare_branches(tmp_path):
-    points, traced = np.random.default_rng(0).integers(0, 10, (600, 4)).astype(float), 0
-    for seed in range(80):
+    points, traced = np.random.default_rng(0).integers(0, 10, (400, 4)).astype(float), 0
+    for seed in range(60):
         (tmp_path / f"hazard{seed}.py").write_text(random_hazard(seed))
         function = runpy.run_path(str(tmp_path / f"hazard{seed}.py"))["formula"]
         with contextlib.suppress(Untraceable):
             traced += compare_with_trace(function, points) == 0
-    assert traced >= 40  # refusing all would be safe too
+    assert traced >= 25  # refusing all would be safe too

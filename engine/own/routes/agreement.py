@@ -25,6 +25,7 @@ _RELATIVE = 1e-9  # of the value
 _ABSOLUTE = 1e-13  # of the value's usual size in the box, for those that cancel to nearly nothing
 _NUDGES = np.geomspace(2e-16, 1e-12, 64)  # relative
 _FEWEST_PROBES, _MOST_PROBES, _PROBE_SECONDS = 6, 32, 0.2
+_MOST_BLIND_PROBES = 1_000
 _ALL_IF_UNDER, _SAMPLE_SHARE = 0.05, 0.02  # of the time that the runs took
 _MOST_SHOWN = 8
 
@@ -113,8 +114,13 @@ class Agreement:
                 return difference
         return None
 
-    def on_rare_points(self, points: Iterable[np.ndarray]) -> str | None:
-        """Where compiled code fails it does no harm: a run that comes there asks Python."""
+    def on_rare_points(self, points: Iterable[np.ndarray] | None) -> str | None:
+        """Without a trace to point the way, many random points stand in.
+
+        Where compiled code fails it does no harm: a run that comes there asks Python.
+        """
+        if points is None:
+            points = _while_time_allows(sample(self._subject.variables, _MOST_BLIND_PROBES))
         for x in points:
             rng = noise.stream_of(0)
             if self._compiled(x, rng) is not None and (difference := self.at(x, rng)):

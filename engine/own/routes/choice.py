@@ -44,7 +44,7 @@ def choose_route(subject: Subject, digest: Digest) -> Choice:
         obstacle = _explain(refusal, subject)
         if isinstance(refusal, HasEffect):
             return Choice(python_route(subject, obstacle=obstacle))
-    points = rare_points(traced, subject.variables) if traced else []
+    points = rare_points(traced, subject.variables) if traced else None
     for route in _candidates(subject, digest, traced):
         if isinstance(route, Untraceable):
             obstacle = _explain(route, subject)

@@ -20,7 +20,7 @@ from swarmsweep.kernels.tracing.ranges import Ranges
 from swarmsweep.kernels.tracing.trace import Traced
 from swarmsweep.problems.variables import Variable, sample
 
-MOST_POINTS = 64
+_MOST_POINTS = 64
 _MOST_NODES = 20_000  # questions that come later in a formula are not looked at
 _MOST_WORK = 40_000  # nodes worked out, each for a whole generation
 _SAMPLE, _TOGETHER, _TRIALS = 128, 16, 32  # points; goals searched at once; trials for each
@@ -31,27 +31,26 @@ _CHOICES = ("max", "min", "maximum", "minimum", "fmax", "fmin")
 _OF_POSITIVES = ("sqrt", "log", "log2", "log10", "power")
 
 
+@np.errstate(all="ignore")
 def rare_points(traced: Traced, variables: Sequence[Variable]) -> list[np.ndarray]:
     """The rarest come first. A noisy formula gets the first draws of seed 0."""
     search = _Search(traced, variables)
     if not search.goals:
         return []
     points = sample(variables, _SAMPLE, with_edges=True).T
-    with np.errstate(all="ignore"):
-        margins = search.margins(search.goals, points)
-        missed = np.flatnonzero(~(margins > 0).any(axis=1))
-        found = []
-        for first in range(0, len(missed), _TOGETHER):
-            batch = missed[first : first + _TOGETHER]
-            starts = points[:, margins[batch].argmax(axis=1)]
-            found += search.climb([search.goals[i] for i in batch], starts)
+    margins = search.margins(search.goals, points)
+    missed, found = np.flatnonzero(~(margins > 0).any(axis=1)), []
+    for first in range(0, len(missed), _TOGETHER):
+        batch = missed[first : first + _TOGETHER]
+        starts = points[:, margins[batch].argmax(axis=1)]
+        found += search.climb([search.goals[i] for i in batch], starts)
     is_open = np.ones(len(margins), bool)
     for goal in np.argsort((margins > 0).sum(axis=1), kind="stable"):
         if is_open[goal] and margins[goal, best := margins[goal].argmax()] > 0:
             found.append(points[:, best])
             is_open &= margins[:, best] <= 0
     distinct = {point.tobytes(): point for point in found}
-    return [search.off_the_edge(point) for point in distinct.values()][:MOST_POINTS]
+    return [search.off_the_edge(point) for point in distinct.values()][:_MOST_POINTS]
 
 
 def _goals(traced: Traced, graph: Graph, ranges: Ranges) -> list[Term]:
@@ -90,7 +89,6 @@ def _margin(node: Node, is_true: Any, values: dict[int, Any], margins: dict[int,
 class _Search:
     def __init__(self, traced: Traced, variables: Sequence[Variable]) -> None:
         graph = Graph(traced.formula.nodes, limited=False)
-        graph.tables = traced.formula.tables.tolist()
         ranges = Ranges(graph, [variable.domain for variable in variables])
         self.goals = list(dict.fromkeys(goal.place for goal in _goals(traced, graph, ranges)))
         self._formula, self._variables = replace(traced.formula, nodes=graph.nodes), variables

@@ -19,7 +19,7 @@ from swarmsweep.kernels.tracing.forms.wrappers import LibraryObject, is_wrapped,
 from swarmsweep.kernels.tracing.handlers import insist_that_python_raises, plainly
 from swarmsweep.kernels.tracing.numeric import Numeric
 from swarmsweep.kernels.tracing.references import names_in
-from swarmsweep.kernels.tracing.state import TYPES, current, inside_try
+from swarmsweep.kernels.tracing.state import HANDLERS, current, inside_try
 from swarmsweep.kernels.tracing.symbols import (
     Symbol,
     cast,
@@ -55,7 +55,9 @@ class _StandIn(type):
             return bool(value)
         if issubclass(cls.real_type, np.generic) and not is_scalar(value):
             return astype(as_array(value), cls.real_type)[()]
-        return cast(as_scalar(value), cls.real_type)
+        if not is_scalar(value := as_scalar(value)):
+            return plainly(cls.real_type, value)
+        return cast(value, cls.real_type)
 
     def __instancecheck__(cls, value: Any) -> bool:
         return _isinstance(value, cls.real_type)
@@ -170,9 +172,10 @@ def _either(condition: Any, chosen: Any, otherwise: Any) -> Any:
 
 
 def _sum(items: Iterable[Any], /, start: Any = 0) -> Any:
-    if isinstance(items, Selection):
+    if isinstance(items, Selection):  # an empty one leaves `start` as it is
+        mask = items.mask
         return with_either_type(
-            start + items.sum(), lambda: ~term_of(items.mask.any()), start, items.dtype.type(0)
+            start + items.sum(), lambda: ~term_of(mask.any()), start, items.dtype.type(0)
         )
     items = list(items)
     if holds_symbols(items):  # the zeros that rewrite.py puts in place of what is left out
@@ -221,7 +224,7 @@ def _sorted(items: Iterable[Any], /, *, key: Any = None, reverse: bool = False) 
     for number in (term_of(number) for row in rows for number in row):
         if not current().ranges.is_finite(number):  # with NaN, the order is an accident of Python's
             current().leave_to_python(number != number)
-    keeps_types = TYPES in current().unmerged and len(set(map(type_of, items))) > 1
+    keeps_types = HANDLERS in current().unmerged and len(set(map(type_of, items))) > 1
     if key is None and all(map(is_scalar, items)) and not keeps_types:
         type_ = common_type(*set(map(type_of, items)))
         return [cast(item, type_) for item in in_order(items)][:: -1 if reverse else 1]

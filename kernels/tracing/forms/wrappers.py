@@ -119,7 +119,7 @@ class _Method:
             return form(*arguments, **options)
         is_operator = name in _AS_OPERATORS and len(arguments) == 1 and not options
         if is_operator and name == "dot" and hasattr(owner, "nnz"):
-            return self._owner @ arguments[0]  # type: ignore[operator]
+            return self._owner @ arguments[0]
         if is_operator and is_symbolic and axes_of(owner):
             return getattr(operator, _AS_OPERATORS[name])(self._owner, *arguments)
         if name in _CALLING_BY_NAME or name in ("eval", "query"):
@@ -263,5 +263,5 @@ for _name in (*UNARY, "getitem", "contains", "index"):
     setattr(LibraryObject, f"__{_name}__", _forwarded(getattr(operator, f"__{_name}__")))
 for _function in (bool, int, float, str, repr, format, hash, len, iter, reversed, round):
     setattr(LibraryObject, f"__{_function.__name__}__", _forwarded(_function))
-for _function in (operator.setitem, operator.delitem, setattr):
-    setattr(LibraryObject, f"__{_function.__name__}__", _forwarded(_function, changes=True))
+for _change in (operator.setitem, operator.delitem, setattr):
+    setattr(LibraryObject, f"__{_change.__name__}__", _forwarded(_change, changes=True))

@@ -79,7 +79,8 @@ def sweep(
     algorithms   names, or dicts with a "name" and optionally a "label" and "params"
     seeds        a count N, meaning range(N), the seeds themselves, or text such as "100:200".
                  The default is 20
-    params       a value or a list for each parameter; the lists make a grid of configs
+    params       a value or a list for each parameter; the lists make a grid of configs. A key such
+                 as "mine.population" is for the algorithm with that label alone
     generations  the budget, counted after the first population; or
     evaluations  the exact budget, or text such as "10000D" for so many to each variable. With
                  neither, it is 25,050 evaluations
@@ -89,6 +90,7 @@ def sweep(
                  default is 1e-4: absolute on CEC 2006 and at an optimum of zero, else relative
     protocol     "cec2006" or "cec2020": 25 seeds, with that competition's budgets and records
     jobs         worker processes; -1 for all cores. The default is all, if the work is worth it
+                 and your code runs no program and writes no file
     out          the folder for the results. Without one they stay in memory. If it holds this
                  study in part, only the missing runs are done
     client       a `dask.distributed.Client`, to run on its cluster

@@ -244,6 +244,16 @@ def slices_are_views_and_lists_copy(x):
 
 
 @same
+def what_numpy_hands_back(x):
+    same, also_same, copy = np.float64(x), np.diff(x, 0), x.clip(None, None)
+    flat = (table := np.outer(x, PRICE).T).flat
+    if x[0] > 2:
+        flat[1] = 9
+    x[x == 1] = 5
+    return table.sum(), [*same, *also_same, *copy]
+
+
+@same
 def the_layout_decides_what_ravel_gives(x):
     results = []
     for table in (np.outer(x, PRICE).T * 2, np.cumsum(np.outer(x, PRICE), axis=0)):

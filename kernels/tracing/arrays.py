@@ -52,6 +52,7 @@ class Array(Numeric):
     size = property(lambda self: self.items.size)
     real = property(lambda self: Numeric.dispatch(np.real, self))
     imag = property(lambda self: Numeric.dispatch(np.imag, self))
+    memory = property(lambda self: self.items)  # what a write to it changes
     flat = property(lambda self: _Flat(self))
 
     def scalars(self) -> list[Any]:
@@ -148,6 +149,7 @@ class _Flat(Array):
         self._array, self.dtype = array, array.dtype
 
     items = property(lambda self: self._array.items.ravel())
+    memory = property(lambda self: self._array.items)
 
     def __getitem__(self, key: Any) -> Any:
         found = super().__getitem__(key)

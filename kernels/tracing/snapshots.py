@@ -98,14 +98,14 @@ class Snapshot:
         elif isinstance(value, dict):
             yield from value.values()
         elif isinstance(value, Array):
-            yield storage_of(value.items) if value.items.dtype == object else None
+            yield storage_of(value.memory) if value.items.dtype == object else None
         elif isinstance(value, Selection):
             yield value.values
         elif isinstance(value, np.ndarray):
             if value.flags.writeable:
                 (self.holders if value.dtype == object else self._plain).append(value)
         elif isinstance(value, types.FunctionType):
-            yield from (value.__closure__, value.__defaults__)
+            yield from (value.__closure__, value.__defaults__, vars(value) or None)
         elif isinstance(value, types.MethodType | types.BuiltinMethodType):
             yield None if isinstance(value.__self__, types.ModuleType) else value.__self__
         elif isinstance(value, functools.partial):

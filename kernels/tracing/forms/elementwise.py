@@ -164,6 +164,8 @@ def _piecewise(x: Any, condlist: Any, funclist: Any) -> Any:
 
 @form("numpy.clip")
 def clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Any:
+    if all(limit is None for limit in (a_min, a_max, min, max)):
+        return np.copy(a)[()]
     for ufunc, limits in ((np.maximum, (a_min, min)), (np.minimum, (a_max, max))):
         for limit in limits:
             a = a if limit is None else apply_ufunc(ufunc, a, limit)

@@ -54,7 +54,7 @@ class _StandIn(type):
         if cls.real_type is bool and isinstance(value, list | tuple):
             return bool(value)
         if issubclass(cls.real_type, np.generic) and not is_scalar(value):
-            return astype(as_array(value), cls.real_type)[()]
+            return astype(as_array(value), cls.real_type, copy=not isinstance(value, Array))[()]
         if not is_scalar(value := as_scalar(value)):
             return plainly(cls.real_type, value)
         return cast(value, cls.real_type)

@@ -184,6 +184,8 @@ def _nansum(a: Any, *rest: Any, **options: Any) -> Any:
 
 @form("numpy.diff")
 def _diff(a: Any, n: int = 1, axis: int = -1, prepend: Any = None, append: Any = None) -> Any:
+    if n == 0:
+        return a
     array = np.moveaxis(as_array(a), axis, 0)
 
     def edge(value: Any) -> Any:

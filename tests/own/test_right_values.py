@@ -18,7 +18,7 @@ def scaled(x):
 
 
 def scaled_after_a_search(x):
-    """The tracer cannot follow this loop, and Numba makes 0 of 10 ** -1."""
+    """The tracer cannot follow this loop, and Numba by itself makes 0 of 10 ** -1."""
     d, m = x
     steps = 0.0
     while steps < m * 100:
@@ -26,9 +26,8 @@ def scaled_after_a_search(x):
     return abs(m * 10 ** int(d) - 0.47)
 
 
-@pytest.mark.filterwarnings("ignore:Problem scaled_after")
 @pytest.mark.parametrize(
-    ("function", "path"), [(scaled, "lanes"), (scaled_after_a_search, "python")]
+    ("function", "path"), [(scaled, "lanes"), (scaled_after_a_search, "compiled")]
 )
 def test_a_negative_whole_power(function, path):
     problem = sw.problem({"d": (-1, 6), "m": (1, 10)}, steps={"d": 1})(function)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.arrays import Selection, as_array, holds_symbols, unwrapped
+from swarmsweep.kernels.tracing.arrays import Array, Selection, as_array, holds_symbols, unwrapped
 from swarmsweep.kernels.tracing.choices import Unlike, one_of
 from swarmsweep.kernels.tracing.complexes import Complex
 from swarmsweep.kernels.tracing.forms.elementwise import astype, choose

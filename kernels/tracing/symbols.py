@@ -7,7 +7,7 @@ index, and only Python's own floats raise on division by zero.
 import functools
 import math
 import numbers
-import operator
+import sys
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
@@ -16,22 +16,36 @@ import numpy as np
 from swarmsweep.kernels.tracing.arithmetic import REAL_FORMS
 from swarmsweep.kernels.tracing.complexes import COMPLEX_FORMS, Complex
 from swarmsweep.kernels.tracing.graph import Term, where
-from swarmsweep.kernels.tracing.numeric import BINARY, UNARY, Numeric
+from swarmsweep.kernels.tracing.numeric import Numeric
 from swarmsweep.kernels.tracing.state import (
+    HANDLERS,
+    MARK,
     NO_FORM_ADVICE,
     Untraceable,
     current,
+    genuine,
     inside_try,
     refuse,
     users_place,
 )
 
 NUMBERS = (numbers.Number, np.bool_)
-_NATIVE = (bool, int, float, complex)
-_LARGEST_EXACT = 2.0**53
+NATIVE = (bool, int, float, complex)
+_LARGEST_EXACT, _WIDEST = 2.0**53, 2.0**63
 _LOGIC = {"bitwise_and": "logical_and", "bitwise_or": "logical_or", "bitwise_xor": "logical_xor"}
-_DIVISIONS = ("divide", "floor_divide", "remainder")
-_MAY_GIVE_MINUS_ZERO = ("multiply", "negative", "fmod", *_DIVISIONS)
+DIVISIONS = ("divide", "floor_divide", "remainder")
+_MAY_GIVE_MINUS_ZERO = ("multiply", "negative", "fmod", *DIVISIONS)
+_MAY_WRAP = (
+    "add",
+    "subtract",
+    "multiply",
+    "negative",
+    "power",
+    "square",
+    "left_shift",
+    "reciprocal",
+)
+_OF_COMPLEX_TOO = ("add", "subtract", "multiply", "divide", "power", "negative", "positive")
 
 
 @functools.cache
@@ -44,32 +58,49 @@ def kind_of(type_: type) -> str:
     return "c" if issubclass(type_, complex | np.complexfloating) else "f"
 
 
+class _OfNumpy:
+    """An attribute that Python's own numbers lack. The tracer may still read it."""
+
+    def __init__(self, read: Callable[..., Any]) -> None:
+        self._read = read
+
+    def __get__(self, symbol: "Symbol", owner: Any = None) -> Any:
+        if symbol.type in NATIVE and MARK in sys._getframe(1).f_builtins:
+            raise AttributeError  # which `__getattr__` then words
+        return self._read(symbol)
+
+
 class Symbol(Numeric):
-    __slots__ = ("term", "type")
-    shape, ndim, size = (), 0, 1
+    """Where its type differs from point to point, `native` is true where that is Python's own."""
 
-    def __init__(self, term: Any, type_: type) -> None:
-        self.term, self.type = term, type_  # a Term, or a Complex
+    __slots__ = ("native", "term", "type")
+    __iter__ = None
+    shape, ndim, size = (_OfNumpy(lambda _, fixed=fixed: fixed) for fixed in ((), 0, 1))
+    dtype = _OfNumpy(lambda self: np.dtype(self.type))
+    stands_for = property(lambda self: self.type)
 
-    @property
-    def dtype(self) -> np.dtype[Any]:
-        return np.dtype(self.type)
+    def __init__(self, term: Any, type_: type, native: Term | None = None) -> None:
+        self.term, self.type, self.native = term, type_, native  # a Term, or a Complex
 
     @property
     def real(self) -> Any:
-        return self._part("real") if kind_of(self.type) == "c" else self
+        return self._part("real") if kind_of(self.type) == "c" else unless_imaginary(self)
 
     @property
     def imag(self) -> Any:
-        return self._part("imag") if kind_of(self.type) == "c" else self.type(0)
+        return self._part("imag") if kind_of(self.type) == "c" else unless_imaginary(self).type(0)
 
     def _part(self, name: str) -> Any:
         return typed(getattr(self.term, name), type(self.type(0).real))
 
-    def item(self) -> Any:
-        return cast(self, native_type(self.type))
+    item = tolist = _OfNumpy(lambda self: lambda: cast(self, native_type(self.type)))
 
-    tolist = item
+    def __getitem__(self, key: Any) -> Any:
+        if self.type in NATIVE:
+            raise wrong_type(self, TypeError(f"{self.type.__name__!r} is not subscriptable"))
+        if type(key) in (int, slice):
+            raise wrong_type(self, IndexError("invalid index to scalar variable"))
+        return Numeric.dispatch(np.array, self)[key]
 
     def is_integer(self) -> Any:
         return typed(self.term - self.term.apply("rint") == 0, bool)
@@ -79,7 +110,9 @@ class Symbol(Numeric):
 
     def __index__(self) -> int:
         if kind_of(self.type) not in "bi":
-            raise genuine(TypeError(f"{self.type.__name__!r} cannot be interpreted as an integer"))
+            raise wrong_type(
+                self, TypeError(f"{self.type.__name__!r} cannot be interpreted as an integer")
+            )
         return int(current().settle(self.term, whole=True))
 
     def __hash__(self) -> int:
@@ -105,7 +138,7 @@ class Symbol(Numeric):
         if digits is None:
             return cast(typed(self.term.apply("rint"), float), int)
         if self.type is not float or not 0 < digits <= 22:
-            return self.round(digits) if self.type not in _NATIVE else self.round(digits).item()
+            return cast(self.round(digits), self.type if self.type is not bool else int)
         # Python rounds the exact decimal value, where NumPy rounds the rounded product.
         scale = 10.0**digits
         scaled = self.term * scale
@@ -120,10 +153,17 @@ class Symbol(Numeric):
     __deepcopy__ = __copy__
 
 
-def genuine(error: Exception) -> Exception:
-    """Marks an error that Python would raise too, as against one that a symbol causes."""
-    current().genuine.append(error)
-    return error
+def wrong_type(value: Any, error: Exception) -> Exception:
+    """An error that is Python's too, unless the value has another type at some points."""
+    return genuine(error) if getattr(value, "native", None) is None else error
+
+
+def unless_imaginary(value: Any) -> Any:
+    """`(-8.0) ** (1 / 3)` is NaN in lanes. In Python it is complex, with a size and two parts."""
+    imaginary = current().imaginary
+    if imaginary is not None and isinstance(value, Symbol) and kind_of(value.type) == "f":
+        current().leave_to_python(imaginary & (value.term != value.term))
+    return value
 
 
 def is_scalar(value: Any) -> bool:
@@ -166,7 +206,7 @@ def cast(value: Any, type_: type) -> Any:
     if not isinstance(value, Symbol):
         return value if type(value) is type_ else type_(value)
     if value.type is type_:
-        return value
+        return value if value.native is None else Symbol(value.term, type_)
     wanted, given = kind_of(type_), kind_of(value.type)
     if wanted == "c":
         return typed(complex_of(value), type_)
@@ -177,7 +217,34 @@ def cast(value: Any, type_: type) -> Any:
         if term.node.operation not in ("floor", "ceil", "rint", "trunc"):
             term = term.apply("trunc")
         term += 0.0  # a whole number is never -0
+    if wanted == "i" and given != "b":
+        term = _fitted(term, type_, given)
     return typed(term.truth() if wanted == "b" else term, type_)
+
+
+def _fitted(whole: Term, type_: type, given: str) -> Term:
+    """What becomes of a number that the type of whole number cannot hold."""
+    trace = current()
+    if type_ is int:
+        if given == "f" and not trace.ranges.is_finite(whole):
+            trace.raise_unless_ieee(lambda: [(~(abs(whole) < math.inf), ValueError())], rare=True)
+        return whole
+    if given == "f" and type_ is np.int64 and not trace.ranges.is_within(whole, -_WIDEST, _WIDEST):
+        # The processor decides these, and they are often computed only to be masked.
+        undefined, low, high = np.array([math.nan, -math.inf, math.inf]).astype(type_).tolist()
+        outside = where(whole > 0, high, where(whole < 0, low, undefined))
+        return where(abs(whole) < _WIDEST, whole, outside)
+    if given == "f" and type_ is not np.int64 and not trace.ranges.is_finite(whole):
+        trace.leave_to_python(whole != whole)
+    return whole if type_ is np.int64 else _unless_it_wraps(whole, type_)
+
+
+def _unless_it_wraps(whole: Term, type_: type) -> Term:
+    limits = np.iinfo(type_)
+    least, most = current().ranges.of(whole)
+    if not limits.min <= least <= most <= limits.max:
+        current().leave_to_python((whole < limits.min) | (whole >= limits.max + 1))
+    return whole
 
 
 @functools.cache
@@ -190,15 +257,39 @@ def result_type(function: Callable[..., Any], *types: type) -> type:
 @functools.cache
 def common_type(*types: type) -> type:
     """One that holds a value of any of them."""
-    native = max(map(native_type, types), key=_NATIVE.index)
+    native = max(map(native_type, types), key=NATIVE.index)
     from_numpy = any(issubclass(kind, np.generic) for kind in types)
     return np.dtype(native).type if from_numpy else native
+
+
+def where_native(value: Any) -> Term:
+    native: Term | None = getattr(value, "native", None)
+    return current().graph.term(type_of(value) in NATIVE) if native is None else native
+
+
+def is_mixed(value: Any) -> bool:
+    return isinstance(value, Symbol) and value.native is not None
+
+
+def keeps_types(type_: type) -> bool:
+    return type_ is np.bool_ or HANDLERS in current().unmerged
+
+
+def with_either_type(
+    result: Any, condition: Callable[[], Term], chosen: Any, otherwise: Any
+) -> Any:
+    """Note which type a choice has where, if that can matter: `max(0.0, x[0])` may be a float."""
+    differs = type_of(chosen) is not type_of(otherwise) or is_mixed(chosen) or is_mixed(otherwise)
+    if differs and isinstance(result, Symbol) and keeps_types(result.type):
+        result.native = where(condition(), where_native(chosen), where_native(otherwise))
+    return result
 
 
 def select(condition: Term, chosen: Any, otherwise: Any) -> Any:
     type_ = common_type(type_of(chosen), type_of(otherwise))
     if kind_of(type_) != "c":
-        return typed(where(condition, term_of(chosen), term_of(otherwise)), type_)
+        result = typed(where(condition, term_of(chosen), term_of(otherwise)), type_)
+        return with_either_type(result, lambda: condition, chosen, otherwise)
     a, b = complex_of(chosen), complex_of(otherwise)
     return typed(Complex(where(condition, a.real, b.real), where(condition, a.imag, b.imag)), type_)
 
@@ -214,6 +305,9 @@ def compute(name: str, operands: Sequence[Any], type_: type) -> Any:
             f"{name}{' of a complex number' if 'c' in kinds else ''} has no form in lanes",
             NO_FORM_ADVICE,
         )
+    if current().imaginary is not None and name not in _OF_COMPLEX_TOO:
+        for operand in operands if name == "absolute" or inside_try() else ():
+            unless_imaginary(operand)
     terms = [complex_of(operand) if "c" in kinds else term_of(operand) for operand in operands]
     result = forms[name](*terms)
     if kind_of(type_) == "i":
@@ -222,13 +316,20 @@ def compute(name: str, operands: Sequence[Any], type_: type) -> Any:
 
 
 def _as_whole(name: str, terms: list[Any], result: Term, type_: type) -> Term:
-    if name in ("fmod", *_DIVISIONS):
+    if name in ("fmod", *DIVISIONS):
         # Past this a double has lost the last digits, which are all that a remainder keeps.
         current().fail_when(abs(terms[0]) > _LARGEST_EXACT)
         if type_ is not int:
             result = where(terms[1] == 0, 0.0, result)
     if name == "reciprocal":
         result = result.apply("trunc")
+    if name in ("power", "left_shift", "right_shift") and current().ranges.of(terms[1])[0] < 0:
+        if type_ is int or name == "power":
+            current().raise_unless_ieee(lambda: [(terms[1] < 0, ValueError())], rare=True)
+        else:
+            current().leave_to_python(terms[1] < 0)
+    if name in _MAY_WRAP and type_ is not int:
+        _unless_it_wraps(result, type_)
     return result + 0.0 if name in _MAY_GIVE_MINUS_ZERO else result
 
 
@@ -236,50 +337,8 @@ def _bitwise(name: str, terms: list[Term], type_: type) -> Any:
     if kind_of(type_) == "b":
         return typed(REAL_FORMS[_LOGIC.get(name, "logical_not")](*terms), type_)
     if name == "invert":
-        return typed(-1 - terms[0], type_)
+        return cast(typed(-1 - terms[0], int), type_)
     mask = terms[1].value
     if name != "bitwise_and" or mask is None or mask < 0 or int(mask) & (int(mask) + 1):
         refuse("it works on the bits of a whole number", "Use // and % instead")
     return compute("remainder", [typed(terms[0], type_), int(mask) + 1], type_)
-
-
-def _operate(function: Callable[..., Any], name: str, operands: list[Any]) -> Any:
-    """One of Python's operators, on scalars."""
-    type_ = result_type(function, *map(type_of, operands))
-    if name == "power" and type_ is int and current().ranges.of(term_of(operands[1]))[0] < 0:
-        type_ = float
-    result = compute(name, operands, type_)
-    if type_ in (int, float) and name in (*_DIVISIONS, "power") and inside_try():
-        first, second = map(term_of, operands)
-        by_zero = (first == 0) & (second < 0) if name == "power" else second == 0
-        current().raise_when(by_zero, ZeroDivisionError("division by zero"))
-        if name == "power" and type_ is float:
-            current().raise_when(abs(term_of(result)) == math.inf, OverflowError("out of range"))
-    return result
-
-
-def _binary(function: Callable[..., Any], ufunc: np.ufunc, swapped: bool) -> Callable[..., Any]:
-    def apply(symbol: Symbol, other: Any) -> Any:
-        operands = [other, symbol] if swapped else [symbol, other]
-        if is_scalar(other):
-            return _operate(function, ufunc.__name__, operands)
-        is_sequence = isinstance(other, list | tuple)
-        repeats = function is operator.mul and kind_of(symbol.type) == "i"
-        if is_sequence and (symbol.type in _NATIVE or repeats):
-            return NotImplemented
-        return ufunc(*operands) if is_sequence or hasattr(other, "__array__") else NotImplemented
-
-    return apply
-
-
-def _unary(function: Callable[..., Any], ufunc: np.ufunc) -> Callable[..., Any]:
-    return lambda symbol: _operate(function, ufunc.__name__, [symbol])
-
-
-for _name, (_ufunc, _has_reflection) in BINARY.items():
-    _function = getattr(operator, f"__{_name}__")
-    setattr(Symbol, f"__{_name}__", _binary(_function, _ufunc, swapped=False))
-    if _has_reflection:
-        setattr(Symbol, f"__r{_name}__", _binary(_function, _ufunc, swapped=True))
-for _name, _ufunc in UNARY.items():
-    setattr(Symbol, f"__{_name}__", _unary(getattr(operator, f"__{_name}__"), _ufunc))

@@ -12,12 +12,21 @@ from swarmsweep.kernels.returned import TRUTH_VALUE, BadResult, Returned, read_r
 from swarmsweep.kernels.tracing.arrays import Array, Selection, array_of, as_array, holds_symbols
 from swarmsweep.kernels.tracing.branches import Outcome, explore, fold
 from swarmsweep.kernels.tracing.graph import Formula, Node, Term, TooLarge, where
+from swarmsweep.kernels.tracing.handlers import watch_handlers
 from swarmsweep.kernels.tracing.noise import Draws
 from swarmsweep.kernels.tracing.ranges import Domain
 from swarmsweep.kernels.tracing.sandbox import Sandbox
 from swarmsweep.kernels.tracing.snapshots import Snapshot
-from swarmsweep.kernels.tracing.state import Restart, Trace, Untraceable, current, refuse
-from swarmsweep.kernels.tracing.symbols import Symbol, genuine, kind_of, term_of, type_of
+from swarmsweep.kernels.tracing.state import (
+    Answers,
+    Restart,
+    Trace,
+    Untraceable,
+    current,
+    genuine,
+    refuse,
+)
+from swarmsweep.kernels.tracing.symbols import Symbol, kind_of, term_of, type_of
 from swarmsweep.kernels.tracing.watch import Watch
 
 MOST_VARIABLES = 2_000
@@ -29,6 +38,8 @@ class Traced(NamedTuple):
     sources: Watch  # all that the formula was made from
     parts: int  # the most that it returns, of f, g and h
     doubts: list[Untraceable]
+    leaves_points: bool  # whether it fails at some, where only Python knows the value
+    ways: list[Answers]  # what leads to each side of each branch
 
 
 class _Result(NamedTuple):
@@ -47,7 +58,7 @@ def trace(
     takes_rng: bool = False,
     packages: frozenset[str] = frozenset(),
 ) -> Traced:
-    """Raises Untraceable if it cannot. Either way the function has had no effect."""
+    """Raises Untraceable if it cannot. It calls only what harmless.py lists."""
     if len(domains) > MOST_VARIABLES:
         raise Untraceable(f"it has more than {MOST_VARIABLES:,} variables", SIZE_ADVICE)
     unmerged: set[Any] = set()
@@ -64,6 +75,7 @@ def trace(
 
 
 def _attempt(function: Any, variables: int, takes_rng: bool, sandbox: Sandbox) -> Traced:
+    current().adopt = sandbox.adopt
     graph, copy = current().graph, sandbox.copy(function, "the function")
     symbols = [Symbol(graph.add(Node("input", (), i)), np.float64) for i in range(variables)]
     draws = []
@@ -74,6 +86,7 @@ def _attempt(function: Any, variables: int, takes_rng: bool, sandbox: Sandbox) -
             result = copy(x, rng=rng) if takes_rng else copy(x)
         finally:
             sandbox.refuse_effects()
+            current().aliases.check()
         if text := current().made_text:
             current().stop(text)
         draws.append(rng.made)
@@ -82,6 +95,7 @@ def _attempt(function: Any, variables: int, takes_rng: bool, sandbox: Sandbox) -
         except BadResult as error:
             raise genuine(error) from None
 
+    watch_handlers()
     outcomes = explore(run, Snapshot((), ()))
     if len(set(draws)) > 1:
         refuse("its random draws depend on x", "Draw first, and branch afterwards")
@@ -101,7 +115,10 @@ def _attempt(function: Any, variables: int, takes_rng: bool, sandbox: Sandbox) -
         draws[0] if draws else (),
         current().most_ways,
     )
-    return Traced(formula, sandbox.originals, parts, current().doubts)
+    made = current()
+    return Traced(
+        formula, sandbox.originals, parts, made.doubts, made.leaves_points, list(made.questions)
+    )
 
 
 def _numbers_in(value: Any) -> list[Any] | None:

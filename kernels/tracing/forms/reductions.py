@@ -10,10 +10,16 @@ import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 
 from swarmsweep.kernels.tracing.arrays import Selection, array_of, as_array
-from swarmsweep.kernels.tracing.forms.elementwise import apply_ufunc, astype, on_scalars, where
+from swarmsweep.kernels.tracing.forms.elementwise import (
+    apply_ufunc,
+    astype,
+    on_scalars,
+    unless_any,
+    where,
+)
 from swarmsweep.kernels.tracing.forms.registry import form
 from swarmsweep.kernels.tracing.state import current
-from swarmsweep.kernels.tracing.symbols import term_of
+from swarmsweep.kernels.tracing.symbols import cast, term_of
 
 _NEUTRAL: dict[np.ufunc, float] = {np.maximum: -math.inf, np.minimum: math.inf}
 
@@ -49,6 +55,16 @@ def _counted(ufunc: np.ufunc, values: Any, dtype: Any) -> Any:
     return values if dtype is None else astype(as_array(values), dtype)
 
 
+def _neutral(ufunc: np.ufunc, dtype: np.dtype[Any]) -> Any:
+    """What stands in for an item that a mask leaves out. It keeps the type of the rest."""
+    if ufunc not in _NEUTRAL or dtype.kind not in "bi":
+        return _NEUTRAL.get(ufunc, ufunc.identity)
+    if dtype.kind == "b":
+        return ufunc is np.minimum
+    least = np.iinfo(dtype).min
+    return min(-1 - least, 2**62) if ufunc is np.minimum else least
+
+
 def reduce(
     ufunc: np.ufunc,
     values: Any,
@@ -68,10 +84,10 @@ def reduce(
             current().raise_when(empty, ValueError("zero-size array to a reduction"))
         values, mask = values.values, values.mask
     if mask is not None:
-        values = where(mask, values, _NEUTRAL.get(ufunc, ufunc.identity))
+        values = where(mask, values, _neutral(ufunc, as_array(values).dtype))
 
     def one(items: list[Any]) -> Any:
-        items = items if initial is None else [initial, *items]
+        items = items if initial is None else [cast(initial, counted.dtype.type), *items]
         if not items:
             return ufunc.reduce(np.zeros(0, counted.dtype))
         return functools.reduce(functools.partial(on_scalars, ufunc), items)
@@ -132,13 +148,18 @@ def _numbers(a: Any) -> Any:
 
 @form("numpy.mean")
 def _mean(a: Any, axis: Any = None, dtype: Any = None, *, keepdims: bool = False) -> Any:
-    return total(a, axis, dtype, keepdims=keepdims) / _size(a, axis)
+    mean = total(a, axis, dtype, keepdims=keepdims) / _size(a, axis)
+    return mean if dtype is None else astype(mean, dtype)
+
+
+def _freedom(a: Any, axis: Any, ddof: float) -> Any:
+    return np.maximum(_size(a, axis) - ddof, 0) if ddof else _size(a, axis)
 
 
 @form("numpy.var")
 def _var(a: Any, axis: Any = None, *, ddof: float = 0, keepdims: bool = False) -> Any:
     deviations = _numbers(a) - _mean(a, axis, keepdims=axis is not None)
-    return total(abs(deviations) ** 2, axis, keepdims=keepdims) / (_size(a, axis) - ddof)
+    return total(abs(deviations) ** 2, axis, keepdims=keepdims) / _freedom(a, axis, ddof)
 
 
 @form("numpy.average")
@@ -148,7 +169,12 @@ def _average(a: Any, axis: int | None = None, weights: Any = None) -> Any:
     a, weights = as_array(a), as_array(weights)
     if axis is not None and weights.shape != a.shape:
         weights = np.moveaxis(weights.reshape(-1, *[1] * (a.ndim - 1)), 0, axis)
-    return total(a * weights, axis) / total(weights, axis)
+    weight = total(weights, axis)
+    is_zero = term_of(np.any(weight == 0))
+    current().raise_unless_ieee(
+        lambda: [(is_zero, ZeroDivisionError("weights sum to zero"))], rare=True
+    )
+    return total(a * weights, axis) / weight
 
 
 @form("numpy.nansum")
@@ -158,6 +184,8 @@ def _nansum(a: Any, *rest: Any, **options: Any) -> Any:
 
 @form("numpy.diff")
 def _diff(a: Any, n: int = 1, axis: int = -1, prepend: Any = None, append: Any = None) -> Any:
+    if n == 0:
+        return a
     array = np.moveaxis(as_array(a), axis, 0)
 
     def edge(value: Any) -> Any:
@@ -179,6 +207,7 @@ def _gradient(f: Any, spacing: Any = 1.0) -> Any:
     if f.ndim != 1:
         raise TypeError("it takes one line of values")
     if spacing.ndim:
+        unless_any(np.isinf, f)
         gaps = _diff(spacing)
         slopes = _diff(f) / gaps
         inner = (slopes[:-1] * gaps[1:] + slopes[1:] * gaps[:-1]) / (gaps[:-1] + gaps[1:])
@@ -189,8 +218,9 @@ def _gradient(f: Any, spacing: Any = 1.0) -> Any:
 
 @form("scipy.special.logsumexp")
 def _log_sum_exp(a: Any, axis: Any = None) -> Any:
-    shifted = as_array(a) - largest(a, axis, keepdims=True)
-    return np.log(total(np.exp(shifted), axis)) + largest(a, axis)
+    shift = largest(a, axis, keepdims=True)
+    shift = where(np.isfinite(shift), shift, 0)
+    return np.log(total(np.exp(as_array(a) - shift), axis)) + np.squeeze(shift, axis)[()]
 
 
 @form("scipy.special.softmax")
@@ -205,6 +235,7 @@ def _rosenbrock(x: Any) -> Any:
     return total(100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2, 0)
 
 
+form("numpy.trace")(lambda a, *axes, **named: total(np.diagonal(as_array(a), *axes, **named), -1))
 form("numpy.std")(lambda *arguments, **options: np.sqrt(_var(*arguments, **options)))
 form("numpy.ptp")(lambda a, axis=None: largest(a, axis) - least(a, axis))
 form("numpy.count_nonzero")(lambda a, axis=None: total(_numbers(a) != 0, axis))

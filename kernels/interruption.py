@@ -59,6 +59,12 @@ def _must_end() -> int:
 MUST_END = callback(_must_end)
 
 
+def tell_python_to_end() -> None:
+    """If this thread is running an optimiser in Python."""
+    if _current.run and _current.run.on_interrupt:
+        _current.run.on_interrupt()
+
+
 @contextlib.contextmanager
 def in_progress(run: Run) -> Iterator[None]:
     """Around one block of runs. A problem may itself make runs, so these can nest."""
@@ -85,8 +91,7 @@ def cancelled_by_ctrl_c(run: Run) -> Iterator[None]:
         except BaseException as interrupt:
             run.stop = CANCELLED
             heard.append(interrupt)
-            if run.on_interrupt:
-                run.on_interrupt()
+            tell_python_to_end()
             if frame.f_code not in _CALLBACKS:  # whose caller could not be told
                 raise
 

@@ -60,9 +60,12 @@ def warn_of_twins(problems: Iterable[Definition], algorithms: Iterable[Algorithm
         shared = "one fingerprint" if len({p.fingerprint for p in group}) == 1 else "one function"
         _warn_of_loop("Problems", [problem.id for problem in group], shared, "f(x, k=k)")
     by_code: dict[str, dict[str, None]] = defaultdict(dict)
+    seen = set()
     for algorithm in algorithms:
-        if algorithm.digests:
-            parts = (algorithm.rule, algorithm.optimiser)
+        parts = (algorithm.rule, algorithm.optimiser)
+        functions = tuple(id(getattr(part, "function", part)) for part in parts)
+        if algorithm.digests and functions not in seen:  # one function may be given two names
+            seen.add(functions)
             code = [part.digests or part.name for part in parts]
             by_code[repr((code, algorithm.parameters))][algorithm.name] = None
     for names in by_code.values():

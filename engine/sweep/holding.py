@@ -29,7 +29,7 @@ from swarmsweep.sweep.study import Method, Study
 
 _MOST_CASES = 12  # of one method, in one command
 _SHARE_OF_COMPILING = 0.5  # the time that a process may spend on checking one part
-_LEAST_SHARE = 0.02  # what each further command has, once that is spent
+_LEAST_SECONDS = 0.1  # what a case of a new kind still has, once that is spent
 _FOR_THE_START = 0.6  # of a case's time. The rest is for a shorter run, if this is not enough
 
 
@@ -57,6 +57,12 @@ class _Case(NamedTuple):
         facts = algorithm.name, algorithm.digests, self.settings.tolist(), self.budget, is_real
         return hashlib.sha256(repr((self.problem.fingerprint, facts)).encode()).hexdigest()[:16]
 
+    def kind(self) -> object:
+        """What it is, apart from its numbers."""
+        settings = zip(self.method.algorithm.parameters, self.settings, strict=True)
+        choices = (value for p, value in settings if isinstance(p.default, bool | str))
+        return self.problem.fingerprint, self.method.algorithm.name, *choices
+
 
 def hold_ahead(study: Study) -> None:
     """A part that fails now runs as Python."""
@@ -65,12 +71,16 @@ def hold_ahead(study: Study) -> None:
         own = (case for case in cases if part in compiled_parts(case.method.algorithm))
         named = {case.name(not case.problem.interpreted): case for case in own}
         due = {name: case for name, case in named.items() if name not in part.verdict.agreed}
+        verdict, kinds = part.verdict, {case.kind() for case in named.values()}
+        if verdict.seconds_spent >= _SHARE_OF_COMPILING * verdict.compile_seconds:
+            due = {name: case for name, case in due.items() if case.kind() not in verdict.kinds}
+        verdict.kinds |= kinds
         shares = len(due) + any(case.problem.interpreted for case in due.values())
-        with contextlib.suppress(Miscompiled), _allowance(part) as deadline:
+        with contextlib.suppress(Miscompiled):
             for number, (name, case) in enumerate(due.items()):
-                seconds = max(deadline - time.perf_counter(), 0.01) / (shares - number)
-                _hold_on_new_run(part, case, seconds)
-                part.verdict.agreed.append(name)
+                among = shares - number if number else min(shares, 2)  # most faults show in any
+                with _allowance(part, name, among) as seconds:
+                    _hold_on_new_run(part, case, seconds)
 
 
 def wanted_tapes(study: Study) -> set[tuple[str, str]]:
@@ -88,10 +98,8 @@ def hold_on_tape(study: Study, taped: TapedRun) -> None:
     case = _case_of(study, taped)
     assert taped.evaluations is not None
     for part in compiled_parts(case.method.algorithm):
-        with _allowance(part) as deadline:
-            recording = Recording(taped.evaluations, taped.is_whole)
-            _hold(part, case, recording, deadline - time.perf_counter(), is_real=True)
-            part.verdict.agreed.append(_pair_name(case))
+        with _allowance(part, _pair_name(case), 1) as seconds:
+            _hold(part, case, Recording(taped.evaluations, taped.is_whole), seconds, is_real=True)
 
 
 def examine_failure(study: Study, taped: TapedRun) -> RunError:
@@ -131,17 +139,15 @@ def still_compiled(study: Study) -> Callable[[], None]:
 
 
 @contextlib.contextmanager
-def _allowance(part: UsersPart) -> Iterator[float]:
-    """Gives the time by which checking should be over."""
+def _allowance(part: UsersPart, case: str, shares: int) -> Iterator[float]:
+    """Gives the seconds for one case, and remembers it if it passes."""
     verdict, start = part.verdict, time.perf_counter()
     left = _SHARE_OF_COMPILING * verdict.compile_seconds - verdict.seconds_spent
-    known = len(verdict.agreed)
-    try:
-        yield start + max(left, _LEAST_SHARE * verdict.compile_seconds)
-    finally:
-        verdict.seconds_spent += time.perf_counter() - start
-        if len(verdict.agreed) > known:
-            verdict.save()
+    seconds = max(left / shares, _LEAST_SECONDS)
+    yield seconds
+    verdict.seconds_spent += min(time.perf_counter() - start, seconds)  # the rest was compiling
+    verdict.agreed.append(case)
+    verdict.save()
 
 
 def _hold_on_new_run(part: UsersPart, case: _Case, seconds: float) -> None:

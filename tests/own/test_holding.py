@@ -103,9 +103,7 @@ def test_a_simulator_is_called_for_no_check():
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
-def test_a_fault_that_needs_the_simulators_own_costs_is_found_before_a_run_is_stored(
-    jobs, tmp_path
-):
+def test_a_fault_that_needs_real_costs_is_found_before_a_run_is_stored(jobs, tmp_path):
     @sw.problem([(-5, 5)] * 3, compile=False)
     def stepped(x):
         return max(np.floor(np.sum(x**2)), 2.0) + 1e-13

@@ -19,6 +19,7 @@ class Verdict:
         self.agreed: list[str] = known.get("agreed", [])  # names of the cases that were tried
         self.fault: str | None = known.get("fault") if known.get("layout") == layout else None
         self.seconds_spent = 0.0  # on checking, by this process
+        self.kinds: set[object] = set()  # of the cases that this process has met
         self._layout = layout
 
     def save(self) -> None:

@@ -1,17 +1,22 @@
 """One run that is made for a check. Nothing of it is stored, printed or timed."""
 
 import contextlib
+import ctypes
 import dataclasses
 import io
 import threading
+import time
 import warnings
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.core.compiler_lock import global_compiler_lock
 
 from swarmsweep.kernels.algorithm import Algorithm
 from swarmsweep.kernels.bridge import CONSTRAINTS
+from swarmsweep.kernels.interruption import tell_python_to_end
 from swarmsweep.kernels.launch import (
     Cancelled,
     Launcher,
@@ -20,9 +25,11 @@ from swarmsweep.kernels.launch import (
     RunLimits,
     Task,
 )
+from swarmsweep.kernels.solo import Stop
 from swarmsweep.kernels.tape import Evaluations, Tape
 
 MOST_NUMBERS = 2**23  # on one tape
+_TICK, _SECONDS_TO_LEAVE = 0.02, 1.0
 
 
 class Recording(NamedTuple):
@@ -41,6 +48,44 @@ class Fault(NamedTuple):
 
     what: str
     place: str | None = None
+
+
+class _Overdue(Stop):
+    def __init__(self) -> None:
+        tell_python_to_end()  # in case this is swallowed
+
+
+@contextlib.contextmanager
+def _time_limit(seconds: float | None, cancel: Callable[[], None]) -> Iterator[None]:
+    """Scores that are not its own can leave Python in a loop that never hears of `cancel`."""
+    thread, done, turn = ctypes.c_ulong(threading.get_ident()), threading.Event(), threading.Lock()
+
+    def wait(seconds: float) -> bool:
+        """The engine compiles what a run needs on its first use. That time does not count."""
+        while seconds > 0:
+            start = time.perf_counter()
+            if done.wait(min(seconds, _TICK)):
+                return False
+            seconds -= time.perf_counter() - start
+            with global_compiler_lock:
+                pass
+        return True
+
+    def watch(seconds: float) -> None:
+        if wait(seconds):
+            cancel()
+        if wait(_SECONDS_TO_LEAVE):
+            with global_compiler_lock, turn:
+                if not done.is_set():
+                    ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(_Overdue))
+
+    if seconds is not None:
+        threading.Thread(target=watch, args=(seconds,), daemon=True).start()
+    try:
+        yield
+    finally:
+        with turn:
+            done.set()
 
 
 @dataclass(frozen=True)
@@ -71,26 +116,23 @@ class Trial:
         dims, rng = len(self.task.lower), np.random.default_rng(self.seed)
         count = min(self.budget, most, MOST_NUMBERS // max(dims, CONSTRAINTS + 1))
         left = np.linspace(1, 0, count)
-        f, g = 10 ** (6 * left - 3) * rng.random(count), rng.random(count) - 0.9 + 0.7 * left
+        f, g = 10 ** (4 * left - 3) * rng.random(count), rng.random(count) - 0.9 + 0.7 * left
         values = np.column_stack([f, np.ones(count), np.zeros(count), g])
         return Evaluations(np.empty((0, dims)), values.shape[1] * np.arange(count), values.ravel())
 
     def _recorded(self, tape: Tape, seconds: float | None) -> Recording:
         launcher, has_ended, failure = Launcher(timed=False), True, None
         self.algorithm.prepare()
-        timer = threading.Timer(seconds or threading.TIMEOUT_MAX, launcher.cancel)
         with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            timer.start()
             try:
-                seeds, limits = np.array([self.seed]), RunLimits(self.budget, 0)
-                launcher.launch(self.task, self.algorithm, self.settings[None], seeds, limits, tape)
-            except (Cancelled, ProblemFailed):  # the real run will tell of the second
+                with _time_limit(seconds, launcher.cancel):
+                    given = self.settings[None], np.array([self.seed]), RunLimits(self.budget, 0)
+                    launcher.launch(self.task, self.algorithm, *given, tape)
+            except (Cancelled, _Overdue, ProblemFailed):  # the real run will tell of the last
                 has_ended = False
             except PartFailed as failed:
                 if isinstance(failed.error, KeyboardInterrupt):
                     raise failed.error from None
                 failure = failed
-            finally:
-                timer.cancel()
         return Recording(tape.evaluations(), has_ended and tape.is_whole, failure, tape.has_run_out)

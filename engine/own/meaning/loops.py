@@ -6,6 +6,7 @@ from llvmlite import ir as llvm
 from numba import types
 from numba.core import cgutils, ir
 from numba.core.analysis import compute_cfg_from_blocks
+from numba.core.callconv import RETCODE_USEREXC
 from numba.extending import intrinsic
 
 from swarmsweep.kernels.interruption import MUST_END
@@ -27,7 +28,9 @@ def _turn(typer: Any) -> Any:
                 cgutils.get_or_insert_function(builder.module, kind, MUST_END), []
             )
             with cgutils.if_unlikely(builder, cgutils.is_not_null(builder, must_end)):
-                context.call_conv.return_user_exc(builder, RuntimeError, ("the run is over",))
+                # Numba's own way to raise would go to the user's `except`.
+                context.call_conv.set_static_user_exc(builder, RuntimeError, ("the run is over",))
+                context.call_conv._return_errcode_raw(builder, RETCODE_USEREXC)  # noqa: SLF001
         return context.get_dummy_value()
 
     return types.none(), emit

@@ -28,9 +28,10 @@ from swarmsweep.sweep.batch import TapedRun, encode_settings, explain_part_failu
 from swarmsweep.sweep.study import Method, Study
 
 _MOST_CASES = 12  # of one method, in one command
-_SHARE_OF_COMPILING = 0.5  # the time that a process may spend on checking one part
+_SHARE_OF_COMPILING = 0.7  # the time that a process may spend on checking one part
 _LEAST_SECONDS = 0.1  # what a case of a new kind still has, once that is spent
-_FOR_THE_START = 0.6  # of a case's time. The rest is for a shorter run, if this is not enough
+_FOR_COMPILED_CODE = 0.15  # as a share of the time for Python. It seldom needs a tenth of that
+_FOR_THE_START = 0.75  # of a case's time. The rest is for a shorter run, if this is not enough
 
 
 class Miscompiled(Exception):
@@ -74,13 +75,13 @@ def hold_ahead(study: Study) -> None:
         verdict, kinds = part.verdict, {case.kind() for case in named.values()}
         if verdict.seconds_spent >= _SHARE_OF_COMPILING * verdict.compile_seconds:
             due = {name: case for name, case in due.items() if case.kind() not in verdict.kinds}
-        verdict.kinds |= kinds
         shares = len(due) + any(case.problem.interpreted for case in due.values())
         with contextlib.suppress(Miscompiled):
             for number, (name, case) in enumerate(due.items()):
                 among = shares - number if number else min(shares, 2)  # most faults show in any
                 with _allowance(part, name, among) as seconds:
                     _hold_on_new_run(part, case, seconds)
+        verdict.kinds |= kinds
 
 
 def wanted_tapes(study: Study) -> set[tuple[str, str]]:
@@ -153,10 +154,10 @@ def _allowance(part: UsersPart, case: str, shares: int) -> Iterator[float]:
 def _hold_on_new_run(part: UsersPart, case: _Case, seconds: float) -> None:
     trial, is_real = case.trial(), not case.problem.interpreted
     if is_real:
-        recording = trial.run(seconds / 4)
+        recording = trial.run(seconds * _FOR_COMPILED_CODE)
     else:
-        recording = trial.play(trial.made_up_scores(), seconds / 4, follows=False)
-    _hold(part, case, recording, seconds * 3 / 4, is_real)
+        recording = trial.play(trial.made_up_scores(), seconds * _FOR_COMPILED_CODE, follows=False)
+    _hold(part, case, recording, seconds, is_real)
 
 
 def _hold(part: UsersPart, case: _Case, compiled: Recording, seconds: float, is_real: bool) -> None:
@@ -165,7 +166,7 @@ def _hold(part: UsersPart, case: _Case, compiled: Recording, seconds: float, is_
     if python.failure and is_real:
         raise explain_part_failure(python.failure, case.problem)
     if not (python.has_ended or python.failure) and python.length > 1:
-        shorter = case._replace(budget=python.length // 2)
+        shorter = case._replace(budget=max(python.length // 4, 1))
         compiled = shorter.trial().play(compiled.evaluations, seconds, follows=False)
         _compare(part, shorter, compiled, seconds, is_real=False)
 

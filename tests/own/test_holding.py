@@ -89,7 +89,7 @@ def test_a_case_is_checked_once(monkeypatch):
 
 def test_the_end_of_a_run_that_is_too_long_for_python_is_reached_in_a_shorter_one(monkeypatch):
     monkeypatch.setattr("swarmsweep.own.holding.trial.MOST_NUMBERS", 3000)
-    with pytest.warns(UserWarning, match="in a trial of 500 evaluations with stand-in scores"):
+    with pytest.warns(UserWarning, match="in a trial of 250 evaluations with stand-in scores"):
         ends(sphere, sw.optimiser(climber), 1, 20_000, params={"late": 0.99})
 
 

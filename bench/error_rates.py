@@ -45,7 +45,7 @@ while True:
 # which adds about 15% to its time, since early generations cost the most.
 SLOWER = """
 import os
-from swarmsweep.kernels.launch import Launcher
+from swarmsweep.kernels.run.launch import Launcher
 from swarmsweep.problems.catalogue import CATALOGUE
 
 def slower(self, search, algorithm, seeds, usual=Launcher._search):

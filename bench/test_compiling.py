@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import swarmsweep as sw
-from swarmsweep.kernels.simd import machine_code
+from swarmsweep.kernels.compiling import cache
 
 
 def rotated_rastrigin(dims):
@@ -51,7 +51,7 @@ def peak_bytes(formula, dims):
 @pytest.mark.parametrize(("family", "growth"), [(rotated_rastrigin, 100), (branches, 10)])
 def test_compiling(family, growth, figure, timed, monkeypatch):
     """`growth` is that of the operations, from 100 variables to 1,000."""
-    monkeypatch.setattr(machine_code, "cache_folder", lambda: None)
+    monkeypatch.setattr(cache, "cache_folder", lambda: None)
     small, large = ((family(dims), dims) for dims in ((100, 1000) if timed else (10, 100)))
     turns = [(compile_seconds(*small), compile_seconds(*large)) for _ in range(3)]
     least = np.min(turns, axis=0)

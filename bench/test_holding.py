@@ -14,7 +14,7 @@ import json, sys, time
 import numpy as np
 import published_optimisers
 import swarmsweep as sw
-from swarmsweep.sweep.execute import compiled_manifest
+from swarmsweep.sweep.compiling import compiled_manifest
 from swarmsweep.sweep.holding import hold_ahead
 from swarmsweep.sweep.study import build_study
 

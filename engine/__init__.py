@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from swarmsweep.checking import assert_no_regression, check
     from swarmsweep.claims.audit import Audit, Verdict, audit
     from swarmsweep.errors import InputError, RunError
-    from swarmsweep.kernels.algorithm import Algorithm, Optimiser
-    from swarmsweep.kernels.rules.rule import Rule
+    from swarmsweep.kernels.declare.algorithm import Algorithm, Optimiser
+    from swarmsweep.kernels.declare.rule import Rule
     from swarmsweep.own.adapters import from_pygmo, from_pymoo
     from swarmsweep.own.optimisers import optimiser
     from swarmsweep.own.problem import problem
@@ -41,19 +41,19 @@ else:
 
 # Names load on first use, so that `swarmsweep --help` does not wait for Numba.
 _HOMES = {
-    "Algorithm": "kernels.algorithm",
+    "Algorithm": "kernels.declare.algorithm",
     "Audit": "claims.audit",
     "Check": "regression.check",
     "Evaluation": "problems.definition",
     "InputError": "errors",
-    "Optimiser": "kernels.algorithm",
+    "Optimiser": "kernels.declare.algorithm",
     "OptimiserRun": "own.protocols",
     "PointScore": "own.protocols",
     "PopulationScores": "own.protocols",
     "Problem": "problems.model",
     "Report": "render.document",
     "Results": "results",
-    "Rule": "kernels.rules.rule",
+    "Rule": "kernels.declare.rule",
     "RuleContext": "own.protocols",
     "RunError": "errors",
     "SensitivityReport": "sensitivity.findings",

@@ -1,1 +1,1 @@
-"""Compiled code: lane types, random streams, rules, the recorder and the optimisers."""
+"""Compiled code, and what emits it. docs/design.md says what each folder holds."""

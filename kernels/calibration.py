@@ -3,6 +3,8 @@
 The kernel shares no code with the optimisers, or a slowdown in that code would cancel out. It is
 vector arithmetic like theirs, so that it suffers as they do when a neighbour shares the core.
 Stored baselines are in its units: if it changes, so must VERSION.
+
+The paired check of every release imports `Stopwatch` from here, so this file stays where it is.
 """
 
 import sys
@@ -13,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import types
 
-from swarmsweep.kernels.simd.compiler import cached_jit
+from swarmsweep.kernels.compiling.decorators import cached_jit
 from swarmsweep.kernels.simd.memory import aligned_rows
 
 VERSION = 1

@@ -3,29 +3,32 @@
 import copyreg
 from typing import Any
 
-from swarmsweep.kernels.algorithm import Algorithm, Optimiser
-from swarmsweep.kernels.optimisers import (
+from swarmsweep.kernels.declare.algorithm import Algorithm, Optimiser
+from swarmsweep.kernels.declare.rule import Rule
+from swarmsweep.kernels.optimisers.lanes import (
     bat,
-    colshade,
     cpso,
     crow,
     de,
-    deg,
     firefly,
-    fs_pso,
     ga,
-    hpso,
     lshade,
-    maes,
-    nm_pso,
     pso,
-    pso_ga,
-    saspso,
     sr_pso,
 )
-from swarmsweep.kernels.optimisers.hybrid import search as hybrid
+from swarmsweep.kernels.optimisers.solo import (
+    colshade,
+    deg,
+    fs_pso,
+    hpso,
+    maes,
+    nm_pso,
+    pso_ga,
+    saspso,
+)
+from swarmsweep.kernels.optimisers.solo.hybrid import search as hybrid
 from swarmsweep.kernels.rules.dispatch import BUILT_IN
-from swarmsweep.kernels.rules.rule import Rule
+from swarmsweep.kernels.solo.optimiser import SoloOptimiser
 
 DEFAULT = "epsilon-de"
 
@@ -86,4 +89,5 @@ def _built_in(kind: type, name: str) -> Any:
 
 # A pickled dispatcher would lose its cache, so our parts travel by name.
 copyreg.pickle(Rule, lambda rule: (_built_in, (Rule, rule.name)))
-copyreg.pickle(Optimiser, lambda optimiser: (_built_in, (Optimiser, optimiser.name)))
+for _kind in (Optimiser, SoloOptimiser):
+    copyreg.pickle(_kind, lambda optimiser: (_built_in, (Optimiser, optimiser.name)))

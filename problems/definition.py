@@ -4,21 +4,20 @@ import contextlib
 import functools
 import hashlib
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from swarmsweep.errors import InputError, RunError
-from swarmsweep.kernels import bridge
-from swarmsweep.kernels.simd.compiler import require_compiler
-from swarmsweep.kernels.tracing.scoring import compile_entry
-from swarmsweep.kernels.tracing.trace import trace
+from swarmsweep.kernels.compiling.decorators import require_compiler
+from swarmsweep.kernels.problem import bridge
 from swarmsweep.problems.records import Record
 from swarmsweep.problems.variables import Variable, sample
 
 SUCCESS_TOLERANCE = 1e-4
+FINGERPRINTED = 16  # points
 
 
 @dataclass(frozen=True)
@@ -74,8 +73,11 @@ class Definition:
 
     @functools.cached_property
     def fingerprint(self) -> str:
+        return self.fingerprint_of(self.formula_digest())
+
+    def fingerprint_of(self, formula_digest: str) -> str:
         variables = [[v.lower, v.upper, v.step, *v.values] for v in self.variables]
-        facts = [variables, self.maximise, self.equality_tolerance, self.formula_digest()]
+        facts = [variables, self.maximise, self.equality_tolerance, formula_digest]
         return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:16]
 
     def evaluate(self, x: Sequence[float] | np.ndarray) -> Evaluation:
@@ -127,7 +129,7 @@ class Definition:
 
     def formula_digest(self) -> str:
         """Values at fixed points, so that a tidier formula for the same problem still matches."""
-        return " ".join(f"{v:.7e}" for x in self.sample(16) for v in np.hstack(self.values(x)))
+        return digest_of(np.hstack(self.values(x)) for x in self.sample(FINGERPRINTED))
 
     def failure(self, x: np.ndarray, occasion: str, seed: int = 0, at: int = 1) -> BaseException:
         """`at` counts the evaluations of the run with that seed."""
@@ -169,15 +171,22 @@ class Definition:
     @functools.cached_property
     def entry(self) -> bridge.Entry:
         if self.traced:
+            from swarmsweep.kernels.tracing.scoring import compile_entry
+            from swarmsweep.kernels.tracing.trace import trace
+
             domains = [variable.domain for variable in self.variables]
             traced = trace(self.function(), domains, False, frozenset(["swarmsweep.problems"]))
             return compile_entry(traced.formula, self.maximise, self.equality_tolerance)
-        arguments = (self.formula, len(self.variables), self.same_as or self.id, True)
+        arguments = (self.formula, len(self.variables), self.id)
         block = functools.partial(bridge.compile_block, *arguments)
         return bridge.Entry(bridge.compile_point(*arguments), block)
 
     def target(self, rtol: float | None, atol: float | None) -> tuple[float | None, str]:
         return success_target(self.best_f, self.maximise, self.default_atol, rtol, atol)
+
+
+def digest_of(values: Iterable[Iterable[float]]) -> str:
+    return " ".join(f"{value:.7e}" for row in values for value in row)
 
 
 def success_target(

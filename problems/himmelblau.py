@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from swarmsweep.kernels.simd.compiler import kernel
+from swarmsweep.kernels.compiling.decorators import kernel
 from swarmsweep.problems.definition import Definition
 from swarmsweep.problems.variables import box
 

@@ -7,7 +7,7 @@ longest cylinder allowed (or, in v2, the shortest), and the bounds decide it.
 from math import pi
 from typing import Any
 
-from swarmsweep.kernels.simd.compiler import kernel
+from swarmsweep.kernels.compiling.decorators import kernel
 from swarmsweep.problems.definition import Definition
 from swarmsweep.problems.variables import Variable, box, stepped
 

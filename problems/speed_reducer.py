@@ -7,7 +7,7 @@ shafts and x6 and x7 their diameters. Scaling belongs to a version: it changes h
 from math import sqrt
 from typing import Any
 
-from swarmsweep.kernels.simd.compiler import kernel
+from swarmsweep.kernels.compiling.decorators import kernel
 from swarmsweep.problems.definition import Definition
 from swarmsweep.problems.variables import Variable, numbered, stepped
 

@@ -5,7 +5,7 @@ The shear constraint divides by zero on d = D, which is inside the box. It is vi
 
 from typing import Any
 
-from swarmsweep.kernels.simd.compiler import kernel
+from swarmsweep.kernels.compiling.decorators import kernel
 from swarmsweep.problems.definition import Definition
 from swarmsweep.problems.variables import box, stepped
 

@@ -7,7 +7,7 @@ are infinite or NaN, and count as violated.
 from math import sqrt
 from typing import Any
 
-from swarmsweep.kernels.simd.compiler import kernel
+from swarmsweep.kernels.compiling.decorators import kernel
 from swarmsweep.problems.definition import Definition
 from swarmsweep.problems.variables import box
 

@@ -6,7 +6,7 @@ Many programs repeat the bounds as four more constraints. These versions do not.
 from math import pi
 from typing import Any
 
-from swarmsweep.kernels.simd.compiler import kernel
+from swarmsweep.kernels.compiling.decorators import kernel
 from swarmsweep.problems.definition import Definition
 from swarmsweep.problems.variables import box
 

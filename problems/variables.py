@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from swarmsweep.kernels.grids import GRID_HEAD
+from swarmsweep.kernels.state.grids import GRID_HEAD
 from swarmsweep.kernels.tracing.ranges import Domain
 from swarmsweep.kernels.tracing.state import MOST_WAYS
 

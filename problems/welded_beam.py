@@ -8,7 +8,7 @@ the first two move the optimum, so a printed optimum cannot reveal the others.
 from math import sqrt
 from typing import Any
 
-from swarmsweep.kernels.simd.compiler import kernel
+from swarmsweep.kernels.compiling.decorators import kernel
 from swarmsweep.problems.definition import Definition
 from swarmsweep.problems.variables import box
 

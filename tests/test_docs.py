@@ -12,7 +12,7 @@ from helpers import ROOT, cli, python
 
 import swarmsweep as sw
 from swarmsweep.cli.reference import reference_page
-from swarmsweep.kernels.scores import Score
+from swarmsweep.kernels.state.scores import Score
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 # The manual's largest studies are run with the same flags, on less.
@@ -76,7 +76,6 @@ def test_the_examples_for_contributors_work(tmp_path, monkeypatch):
     script = "".join(text for _, _, text in blocks(ROOT / "CONTRIBUTING.md"))
     (tmp_path / "contributed.py").write_text(script, encoding="utf-8")
     monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setattr("swarmsweep.kernels.simd.compiler.compile_cached", uncached)
     import contributed
 
     del sys.modules["contributed"]
@@ -86,10 +85,6 @@ def test_the_examples_for_contributors_work(tmp_path, monkeypatch):
     beats = numba.njit(lambda a, b: compare(None, a, b))
     assert beats(Score(9.0, 9.0, 1.0), Score(1.0, 1.0, 2.0))
     assert not beats(Score(9.0, 1.0, 1.0), Score(1.0, 9.0, 1.0))
-
-
-def uncached(decorator, function, signature):
-    return decorator()(function)
 
 
 def test_the_reference_is_in_step_with_the_code():

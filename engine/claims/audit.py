@@ -16,11 +16,11 @@ from swarmsweep.claims.rows import ResultRow, examine, fitting, listed
 from swarmsweep.claims.symbols import notations_of, variables_among
 from swarmsweep.errors import InputError, as_path, is_number, match_name, whole_number
 from swarmsweep.problems.catalogue import CATALOGUE, family_of, siblings_of
+from swarmsweep.readers.layouts import UNNAMED
+from swarmsweep.readers.numerals import read_numeral
+from swarmsweep.readers.printed import read_printed_tables
+from swarmsweep.readers.user_tables import SYMBOL, Record, UserTable
 from swarmsweep.render.text_table import listing, plural, wrap
-from swarmsweep.tables.layouts import UNNAMED
-from swarmsweep.tables.numerals import read_numeral
-from swarmsweep.tables.printed import read_printed_tables
-from swarmsweep.tables.user_tables import SYMBOL, Record, UserTable
 
 _COLUMNS = {
     "best": (

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 
 from swarmsweep.claims.printed import Printed
 from swarmsweep.claims.reproduction import TAIL, Placement, place, published_rows
-from swarmsweep.kernels.parameters import Value
-from swarmsweep.kernels.part import Standing
+from swarmsweep.kernels.declare.parameters import Value
+from swarmsweep.kernels.declare.part import Standing
 from swarmsweep.kernels.registry import ALGORITHMS
 from swarmsweep.problems.catalogue import get_problem
+from swarmsweep.readers.numerals import is_missing
 from swarmsweep.render.text_table import MISSING, TextTable, listing, percent, wrap
 from swarmsweep.stats.cells import Cell
 from swarmsweep.stats.summary import cost_texts, feasibility_notes, summarise
-from swarmsweep.tables.numerals import is_missing
 
 THEIR_RUNS = 30  # Jan et al. do not say. It is the usual number
 _STATISTICS = ("best", "mean", "worst", "std")

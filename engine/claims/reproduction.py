@@ -12,12 +12,12 @@ import pyarrow.compute as pc
 from swarmsweep.claims.printed import Printed
 from swarmsweep.claims.rows import ResultRow, examine, statistical_evidence
 from swarmsweep.problems.catalogue import PAPER, get_problem
+from swarmsweep.readers.numerals import is_missing
 from swarmsweep.render.text_table import MISSING, TextTable, number, percent, wrap
 from swarmsweep.stats.cells import Cell, read_cells
 from swarmsweep.stats.compare import SIGNIFICANCE, compare, holm, p_text
 from swarmsweep.stats.summary import cost_texts, feasibility_notes, success_notes, summarise
 from swarmsweep.store.base import Store
-from swarmsweep.tables.numerals import is_missing
 
 ALGORITHMS = ("sf-pso", "vch-pso")
 PAPER_RUNS = 20

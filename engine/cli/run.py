@@ -121,7 +121,7 @@ def _dry_run(arguments: dict[str, Any], client: Any) -> str:
         jobs = max(1, sum(client.nthreads().values()))
     replace = arguments.pop("replace")
     study = build_study(**arguments)
-    cost = estimate(study, None if out is None else as_path(out), replace)
+    cost = estimate(study, None if out is None else as_path(out), replace, jobs)
     return _estimate_text(cost, max(1, min(jobs or default_jobs(study), cost.batches)))
 
 

@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from swarmsweep.errors import InputError, RunError
-from swarmsweep.kernels import bridge, noise
-from swarmsweep.kernels.returned import BadResult
+from swarmsweep.kernels.problem import bridge
+from swarmsweep.kernels.problem.returned import BadResult
+from swarmsweep.kernels.state import noise
 from swarmsweep.own.best_known import fault_of_best
 from swarmsweep.own.code import inspection
 from swarmsweep.own.code.digest import Digest

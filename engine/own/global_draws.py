@@ -13,7 +13,8 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import _helperlib
+
+from swarmsweep.kernels.compiling.private import _helperlib
 
 _TURN = threading.RLock()
 _FIRST_WATCHED, _LATER_WATCHED = 4, 256  # evaluations: all of the first, then one in so many

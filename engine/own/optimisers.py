@@ -3,25 +3,26 @@
 import contextlib
 import ctypes
 import dataclasses
-import functools
-import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, overload
 
-import numba
-
-from swarmsweep.kernels.algorithm import SOLO_SIGNATURE, Optimiser, entry_point, one_at_a_time
-from swarmsweep.kernels.parameters import Parameter
-from swarmsweep.kernels.run import Run
-from swarmsweep.kernels.simd.compiler import IEEE, cached_jit, rare
-from swarmsweep.kernels.simd.machine_code import cache_file, read_cached, write_cached
+from swarmsweep.kernels.compiling.decorators import cached_jit, rare
+from swarmsweep.kernels.declare.algorithm import Optimiser
+from swarmsweep.kernels.declare.parameters import Parameter
+from swarmsweep.kernels.solo.optimiser import (
+    SOLO_SIGNATURE,
+    SoloOptimiser,
+    entry_point,
+    one_at_a_time,
+)
+from swarmsweep.kernels.state.run import Run
 from swarmsweep.kernels.tracing.references import names_in
 from swarmsweep.own.code.digest import Digest
-from swarmsweep.own.code.jit import NotCompiled, attempt, jit_copy
+from swarmsweep.own.code.jit import NotCompiled, jit_copy
 from swarmsweep.own.code.origins import Origin
+from swarmsweep.own.code.verdicts import Verdict
 from swarmsweep.own.global_draws import seed_compiled_draws, seeded_python_draws
-from swarmsweep.own.natural.orderings import finding_orderings
 from swarmsweep.own.natural.pipelines import PIPELINES
 from swarmsweep.own.parts import UsersPart, about, name_of, parameters_of
 from swarmsweep.own.python_run import UsersRun
@@ -64,7 +65,6 @@ def optimiser(
         about(function),
         search=None,
         parameters=parameters,
-        solo=True,
         effort=16,
         refuses_nan=True,
         function=function,
@@ -74,47 +74,35 @@ def optimiser(
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class UserOptimiser(UsersPart, Optimiser):
+class UserOptimiser(UsersPart, SoloOptimiser):
+    ways = tuple(PIPELINES)
+
     def _frozen_with(self, digest: Digest) -> "UserOptimiser":
         names = (names_in(function.__code__).attributes for function in digest.functions)
         in_lanes = any("evaluate_all" in attributes for attributes in names)
         return dataclasses.replace(self, digest=digest, scores_populations=in_lanes)
 
-    def _search(self, inner: Any) -> Any:
+    def _calling_search(self, inner: Any) -> Any:
         return self._calling(inner, "run, rng, settings", ["run", "rng"], "settings[{}]")
 
-    def _compile(self) -> Any:
-        """What is learnt by compiling is cached beside the code, so that it is not done again."""
-        key = self._key
-        note = cache_file(key) if key else None
-        known, failures = json.loads(read_cached(note) or "{}"), []
-        for way in [known["way"]] if known else PIPELINES:
-            try:
-                with finding_orderings() as places:
-                    compiled = attempt(functools.partial(self._compile_by, way, key))
-            except NotCompiled as failure:
-                failures.append(failure)
-                continue
-            if places or not known:
-                known = {"way": way, "orderings": places, "layout": self._layout()}
-                write_cached(note, json.dumps(known).encode())
-            has_moved = known["layout"] != self._layout()
-            self._warn_of_orderings(["" if has_moved else place for place in known["orderings"]])
-            return compiled
-        raise failures[0]
+    @property
+    def is_compiled(self) -> bool:
+        """Or is known to stay in Python, or cannot be cached: a worker could do nothing for it."""
+        if not self.compile or "_native" in vars(self):
+            return True
+        try:
+            known = Verdict(self._key, self._layout())  # not kept, since a worker may add to it
+        except NotCompiled:
+            return True
+        return bool(not self._key or known.way or known.failure or known.fault)
 
-    def _compile_by(self, way: str, key: str | None) -> Any:
-        name = f"{key or 'user'}_{way}"
-        search = self._search(jit_copy(self.function, False, name, PIPELINES[way]))
-        search.__qualname__ = name
-        entry = entry_point(name, self.parameters, rare(search))
-        if key:
-            return cached_jit(entry, SOLO_SIGNATURE)
-        return numba.njit(SOLO_SIGNATURE, nogil=True, **IEEE)(entry)
+    def _compile(self, pipeline: type) -> Callable[..., None]:
+        search = self._calling_search(jit_copy(self.function, inline=False, pipeline=pipeline))
+        return cached_jit(entry_point("user", self.parameters, rare(search)), SOLO_SIGNATURE)
 
     def compiled(self) -> Callable[[Run, int], None]:
         if self.interpreted:
-            search = self._search(self._python)
+            search = self._calling_search(self._python)
 
             def in_python(run: Run, rng: Any) -> None:
                 settings = run.arrays["settings"][:, 0].tolist()

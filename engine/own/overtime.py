@@ -9,7 +9,7 @@ import time
 from types import FrameType
 from typing import Any
 
-from swarmsweep.kernels.solo import Stop
+from swarmsweep.kernels.solo.interface import Stop
 from swarmsweep.kernels.tracing.references import is_users_file
 
 _SECONDS = 2.0

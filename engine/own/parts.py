@@ -4,22 +4,27 @@ import dataclasses
 import functools
 import hashlib
 import inspect
+import json
 import math
 import time
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numba.extending import is_jitted
 
 from swarmsweep.errors import InputError, check_label, is_number
-from swarmsweep.kernels.algorithm import Algorithm
-from swarmsweep.kernels.parameters import Parameter
+from swarmsweep.kernels.compiling.keys import key_of
+from swarmsweep.kernels.compiling.private import CFunc, CPUDispatcher
+from swarmsweep.kernels.declare.algorithm import Algorithm
+from swarmsweep.kernels.declare.parameters import Parameter
+from swarmsweep.kernels.declare.texts import TEXTS, text_at
 from swarmsweep.kernels.registry import RESERVED_NAMES
-from swarmsweep.kernels.scored import COMPARED_BY_COST
-from swarmsweep.kernels.texts import TEXTS, text_at
-from swarmsweep.own.code.cache_key import cache_key
+from swarmsweep.kernels.solo.interface import SOLO
+from swarmsweep.kernels.solo.scored import COMPARED_BY_COST
+from swarmsweep.kernels.state.run import RUN
 from swarmsweep.own.code.digest import Digest
 from swarmsweep.own.code.jit import NotCompiled, attempt, jit_copy, plain_copy
 from swarmsweep.own.code.origins import Origin
@@ -27,10 +32,12 @@ from swarmsweep.own.code.shipping import PackedFunction, pack, unpack_once
 from swarmsweep.own.code.tracking import Tracker
 from swarmsweep.own.code.verdicts import Verdict
 from swarmsweep.own.natural.obstacles import obstacles_in
+from swarmsweep.own.natural.orderings import finding_orderings
+from swarmsweep.own.natural.pipelines import PIPELINES
 
 _COLUMNS = {"problem", "algorithm", "config", "seed", "f", "x", "violation", "violated", "feasible"}
 _COLUMNS |= {"evaluations", "evaluations_to_success", "failure", "checkpoints"}
-_LEAST_COMPILE_SECONDS = 2.0  # the code may have been cached by a process that did not time it
+_LEAST_COMPILE_SECONDS = 2.0  # most of its helpers, or all of its code, may have been cached
 _READERS = {float: "float({})", int: "int({})", bool: "bool({})", str: "text_at(int({}))"}
 
 
@@ -89,6 +96,7 @@ class UsersPart:
     _declared: Origin | None
     digest: Digest | None = None
     is_miscompiled: bool = False  # whether its compiled code was found to differ from its Python
+    ways: ClassVar[tuple[str, ...]]  # the pipelines that may compile it, the best first
     is_stale = False  # the digest sees all that Numba can compile
 
     def __post_init__(self) -> None:
@@ -130,42 +138,65 @@ class UsersPart:
     def stays_in_python(self) -> bool:
         return "_native" in vars(self) and self.interpreted
 
+    @property
+    def has_fault(self) -> bool:
+        """Whether its compiled code is known to differ from its Python. It compiles nothing."""
+        try:
+            return self.compile and bool(self.verdict.fault)
+        except NotCompiled:
+            return False
+
     @functools.cached_property
     def _native(self) -> Any:
         if not self.compile:
             return None
-        if self._declared is None:  # a worker's, or a variant
-            return self._compiled_quietly()
+        is_quiet = self._declared is None  # a worker's, or a variant
         try:
-            if fault := attempt(lambda: self.verdict.fault):
+            if not is_quiet and (fault := attempt(lambda: self.verdict.fault)):
                 self.fall_back(fault)
                 return None
-            start = time.perf_counter()
-            compiled = attempt(self._compile)
+            compiled = self._compiled_as_before()
         except NotCompiled as error:
             obstacles = "".join(f"\n  {line}" for line in obstacles_in(self.functions))
-            warnings.warn(
-                f"{vars(self)['name']} runs as Python, because Numba cannot compile it: "
-                f"{error.explain(self.function)}. That costs several microseconds an evaluation. "
-                f"compile=False silences this.{obstacles}",
-                stacklevel=1,
-            )
+            if not is_quiet:
+                warnings.warn(
+                    f"{vars(self)['name']} runs as Python, because Numba cannot compile it: "
+                    f"{error.explain(self.function)}. That costs several microseconds an "
+                    f"evaluation. compile=False silences this.{obstacles}",
+                    stacklevel=1,
+                )
             return None
-        if not self.verdict.compile_seconds:
-            self.verdict.compile_seconds = max(time.perf_counter() - start, _LEAST_COMPILE_SECONDS)
-            self.verdict.save()
+        if self.verdict.orderings and not is_quiet:
+            where = "; ".join(filter(None, self.verdict.orderings)) or f"in {vars(self)['name']}"
+            warnings.warn(COMPARED_BY_COST.format(where=f" ({where})"), stacklevel=1)
         return compiled
 
-    def _compiled_quietly(self) -> Any:
-        try:
-            return attempt(self._compile)
-        except NotCompiled:
-            return None
+    def _compiled_as_before(self) -> CFunc | CPUDispatcher:
+        """The first process to try it notes the way that worked, or why none did."""
+        verdict, failures, start = attempt(lambda: self.verdict), [], time.perf_counter()
+        if verdict.failure:
+            raise NotCompiled(*json.loads(verdict.failure))
+        for way in [verdict.way] if verdict.way else self.ways:
+            try:
+                with finding_orderings() as places:
+                    compiled = attempt(functools.partial(self._compile, PIPELINES[way]))
+            except NotCompiled as failure:
+                failures.append(failure)
+                continue
+            if self.functions and (places or not verdict.way):
+                verdict.way, verdict.orderings = way, places
+                verdict.compile_seconds = max(time.perf_counter() - start, _LEAST_COMPILE_SECONDS)
+                verdict.save()
+            return compiled
+        if self.functions and failures[0].is_lasting:
+            verdict.failure = json.dumps([failures[0].reason, failures[0].place])
+            verdict.save()
+        raise failures[0]
 
     @functools.cached_property
     def _key(self) -> str | None:
         kinds = [(p.name, type(p.default).__name__) for p in vars(self)["parameters"]]
-        return cache_key(jit_copy(self.function), kinds)
+        return key_of(jit_copy(self.function), kinds, [*PIPELINES.values()], SOLO, RUN)
 
     def _layout(self) -> str:
         """Where its lines are. Code that has only moved is not compiled again."""
@@ -207,14 +238,8 @@ class UsersPart:
         """The user's own that it reaches. A worker is told of none."""
         return list(self.digest.functions) if self.digest else []
 
-    def _compile(self) -> Any:
+    def _compile(self, pipeline: type) -> CFunc | CPUDispatcher:
         raise NotImplementedError
-
-    def _warn_of_orderings(self, places: list[str]) -> None:
-        """A place is empty if it is not known. Workers leave the warning to their parent."""
-        if places and self._declared is not None:
-            where = "; ".join(filter(None, places)) or f"in {vars(self)['name']}"
-            warnings.warn(COMPARED_BY_COST.format(where=f" ({where})"), stacklevel=1)
 
     def _calling(self, inner: Any, lead: str, passed: list[str], setting: str) -> Any:
         """`lambda lead: inner(*passed, name=value, ...)`, as Numba has no ** in calls.
@@ -235,21 +260,31 @@ class UsersPart:
     def packed(self) -> PackedFunction:
         return pack(self.function, self.digest or Digest(self.function, {}), self.interpreted)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        facts = {
-            field.name: getattr(self, field.name)
-            for field in dataclasses.fields(self)
-            if field.init
-        }
+    def _facts(self) -> dict[str, Any]:
+        return {f.name: getattr(self, f.name) for f in dataclasses.fields(self) if f.init}
+
+    def __reduce__(self) -> tuple[object, ...]:
         if self.digest is None:
-            return functools.partial(type(self), **facts), ()
-        facts |= {
-            "function": None,
-            "digest": None,
-            "_declared": None,
-            "compile": not self.interpreted,
-        }
-        return unpack_once, (_rebuild, self.packed, type(self), tuple(facts.items()))
+            return functools.partial(type(self), **self._facts()), ()
+        return self._shipped(self.packed, compile=not self.interpreted, is_whole=False)
+
+    def to_compile(self) -> object:
+        """Unpickled, this is a copy that notes for its parent what it learns by compiling."""
+        packed = pack(self.function, self.digest or Digest(self.function, {}), interpreted=False)
+        return _Pickled(self._shipped(packed, compile=True, is_whole=True))
+
+    def _shipped(self, packed: PackedFunction, compile: bool, is_whole: bool) -> tuple[object, ...]:
+        left = {"function": None, "digest": None, "_declared": None, "compile": compile}
+        facts = tuple((self._facts() | left).items())
+        return unpack_once, (_rebuild, packed, type(self), facts, is_whole)
+
+
+@dataclass(frozen=True)
+class _Pickled:
+    recipe: tuple[object, ...]
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return self.recipe
 
 
 def users_parts(algorithm: Algorithm) -> dict[str, UsersPart]:
@@ -261,5 +296,11 @@ def compiled_parts(algorithm: Algorithm) -> list[UsersPart]:
     return [part for part in users_parts(algorithm).values() if not part.interpreted]
 
 
-def _rebuild(function: Any, kind: Any, facts: Any) -> Any:
-    return kind(**dict(facts) | {"function": function, "digest": Digest(None, {})})
+def _rebuild(
+    function: Callable[..., object],
+    kind: type,
+    facts: tuple[tuple[str, object], ...],
+    is_whole: bool,
+) -> UsersPart:
+    digest = Digest(function if is_whole else None, {})
+    return kind(**dict(facts) | {"function": function, "digest": digest})

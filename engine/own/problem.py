@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from swarmsweep.errors import InputError, check_label
-from swarmsweep.kernels.simd.compiler import require_compiler
+from swarmsweep.kernels.compiling.decorators import require_compiler
 from swarmsweep.own.bounds import read_bounds
 from swarmsweep.own.code.origins import Origin
 from swarmsweep.own.code.tracking import Tracker

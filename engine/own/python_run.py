@@ -9,9 +9,9 @@ from typing import Any, NoReturn, Self
 
 import numpy as np
 
-from swarmsweep.kernels.run import Run
-from swarmsweep.kernels.scored import Scored, Scores
-from swarmsweep.kernels.solo import PythonRun, Stop
+from swarmsweep.kernels.solo.interface import PythonRun, Stop
+from swarmsweep.kernels.solo.scored import Scored, Scores
+from swarmsweep.kernels.state.run import Run
 from swarmsweep.own.global_draws import DrawKeeper
 from swarmsweep.own.overtime import Overtime
 

@@ -8,20 +8,20 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, overload
 
-import numba
 import numpy as np
 from numba import types
+from numba.extending import intrinsic
 
-from swarmsweep.kernels.bridge import attempt_call
+from swarmsweep.kernels.compiling.decorators import kernel, native, specialise
+from swarmsweep.kernels.compiling.private import CFunc
+from swarmsweep.kernels.declare.rule import Comparison, Rule
+from swarmsweep.kernels.problem.bridge import attempt_call
 from swarmsweep.kernels.rules.duel import ANY_USERS, LUCK, SECOND, VERDICT
-from swarmsweep.kernels.rules.rule import Comparison, Rule
-from swarmsweep.kernels.run import RUN, Run
-from swarmsweep.kernels.scored import warn_when_ordered
-from swarmsweep.kernels.simd.compiler import IEEE, kernel, native, specialise
 from swarmsweep.kernels.simd.lanes import LANES
+from swarmsweep.kernels.solo.scored import warn_when_ordered
+from swarmsweep.kernels.state.run import RUN, Run
 from swarmsweep.own.code.jit import NotCompiled, jit_copy
 from swarmsweep.own.code.origins import Origin
-from swarmsweep.own.natural.orderings import finding_orderings
 from swarmsweep.own.natural.pipelines import AsWritten
 from swarmsweep.own.parts import UsersPart, about, name_of, parameters_of, required
 
@@ -77,6 +77,13 @@ def rule(
     )
 
 
+@intrinsic
+def _truth(typer: object, answer: types.Type) -> object:
+    if answer != types.boolean:
+        raise NotCompiled("it does not always return True or False")
+    return answer(answer), lambda context, builder, signature, given: given[0]
+
+
 def _judge(run: Run) -> int:
     duel, settings, failures = run.duel, run.rule_settings, 0
     progress, generation = run.duel_progress, run.generation
@@ -86,7 +93,7 @@ def _judge(run: Run) -> int:
         b = Contender(duel[SECOND, k], duel[SECOND + 1, k], violated, violated == 0)
         context = Context(progress, generation, duel[LUCK, k])
         raised, wins = attempt_call(DECIDE, (a, b, context, settings, k))
-        duel[VERDICT, k] = 1.0 if wins else 0.0
+        duel[VERDICT, k] = 1.0 if _truth(wins) else 0.0
         failures += raised & (a.f == a.f) & (b.f == b.f)  # `beats` settles a NaN cost itself
     run.duel_done = failures == 0
     return 0
@@ -120,21 +127,16 @@ def duel_in(run: Run, lane: int) -> Duel | None:
 @dataclass(frozen=True, eq=False, repr=False)
 class UserRule(UsersPart, Rule):
     beats: Comparison = dataclasses.field(default_factory=lambda: ANY_USERS.beats, init=False)
+    ways = ("as_written",)
 
     def _decider(self, inner: Any) -> Any:
         """A function of one tuple, with the fields of a Duel."""
         passed = [f"given[{place}]" for place in range(required(self.function))]
         return self._calling(inner, "given", passed, "given[3][{}, given[4]]")
 
-    def _compile(self) -> Any:
-        decide = kernel(self._decider(jit_copy(self.function, pipeline=AsWritten)))
-        with finding_orderings() as places:
-            judge = specialise(_judge, "user", DECIDE=decide)
-            compiled = native(judge, types.int64(RUN), cache=False)
-        if any(signature.return_type != types.boolean for signature in decide.nopython_signatures):
-            raise NotCompiled("it does not always return True or False")
-        self._warn_of_orderings(places)
-        return compiled
+    def _compile(self, pipeline: type) -> CFunc:
+        decide = kernel(self._decider(jit_copy(self.function, pipeline=pipeline)))
+        return native(specialise(_judge, "user", DECIDE=decide), types.int64(RUN))
 
     @functools.cached_property
     def decider(self) -> Callable[[Duel], object]:
@@ -143,7 +145,7 @@ class UserRule(UsersPart, Rule):
     @functools.cached_property
     def compiled_decider(self) -> Callable[[Duel], bool]:
         """Python can call this one."""
-        decide = numba.njit(**IEEE)(self._decider(jit_copy(self.function, pipeline=AsWritten)))
+        decide = kernel(self._decider(jit_copy(self.function, pipeline=AsWritten)))
         return lambda duel: decide(tuple(duel))
 
     def _judge_in_python(self, run: Run) -> tuple[int, BaseException] | None:

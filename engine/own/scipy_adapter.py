@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from swarmsweep.errors import InputError, match_name
-from swarmsweep.kernels.returned import BadResult
+from swarmsweep.kernels.problem.returned import BadResult
 from swarmsweep.own.code.inspection import cannot_take
 from swarmsweep.own.declaration import items_of
 from swarmsweep.own.problem import problem

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from swarmsweep.errors import InputError, match_name
-from swarmsweep.kernels.algorithm import Algorithm, Optimiser
+from swarmsweep.kernels.declare.algorithm import Algorithm, Optimiser
+from swarmsweep.kernels.declare.rule import Rule
 from swarmsweep.kernels.registry import ALGORITHMS, OPTIMISERS, PUBLISHED, RESERVED_NAMES, RULES
-from swarmsweep.kernels.rules.rule import Rule
 from swarmsweep.own.code.files import load_all, load_named, split_pair, split_reference
 from swarmsweep.problems.catalogue import is_file_reference
 

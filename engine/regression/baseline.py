@@ -9,6 +9,7 @@ import msgspec
 import numpy as np
 
 from swarmsweep.errors import InputError
+from swarmsweep.readers.textfile import read_text
 from swarmsweep.stats.cells import Cell, read_cells
 from swarmsweep.stats.compare import ranking_keys
 from swarmsweep.stats.summary import incomplete_notes
@@ -16,7 +17,6 @@ from swarmsweep.store.base import Store
 from swarmsweep.store.extension import problem_differences
 from swarmsweep.store.folder import write_whole
 from swarmsweep.store.manifest import ProblemRecord, dump_json, load_json
-from swarmsweep.tables.textfile import read_text
 
 FORMAT = 2
 _KIND = "swarmsweep baseline"

@@ -10,7 +10,7 @@ on. `place` is the line of the user's code at which it has come to a standstill.
 
 import contextlib
 import ctypes
-import importlib
+import importlib.util
 import json
 import os
 import runpy
@@ -64,7 +64,9 @@ class Pulse:
         """Call it before swarmsweep is imported."""
         sys.addaudithook(self._hear)
         threading.Thread(target=self._watch, daemon=True).start()
-        launcher = importlib.import_module("swarmsweep.kernels.launch").Launcher
+        is_laid_out = importlib.util.find_spec("swarmsweep.kernels.launch") is None  # since 0.3
+        home = "swarmsweep.kernels.run.launch" if is_laid_out else "swarmsweep.kernels.launch"
+        launcher = importlib.import_module(home).Launcher
         event = importlib.import_module("numba.core.event")
         methods = {"on_start": self._count_compiler(1), "on_end": self._count_compiler(-1)}
         event.register("numba:compiler_lock", type("Compilers", (event.Listener,), methods)())

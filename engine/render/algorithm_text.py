@@ -5,9 +5,9 @@ import sys
 from typing import Any
 
 from swarmsweep.kernels import rules
-from swarmsweep.kernels.algorithm import Algorithm, Optimiser
-from swarmsweep.kernels.parameters import Parameter
-from swarmsweep.kernels.part import Standing
+from swarmsweep.kernels.declare.algorithm import Algorithm, Optimiser
+from swarmsweep.kernels.declare.parameters import Parameter
+from swarmsweep.kernels.declare.part import Standing
 from swarmsweep.kernels.registry import DEFAULT, OPTIMISERS, PUBLISHED, RULES
 from swarmsweep.render.text_table import TextTable
 

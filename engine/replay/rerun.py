@@ -10,10 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from swarmsweep.errors import InputError, RunError, match_name, whole_number
-from swarmsweep.kernels import bridge
-from swarmsweep.kernels.algorithm import Algorithm
-from swarmsweep.kernels.launch import Launcher, Output, RunLimits
-from swarmsweep.kernels.tape import Evaluations, Tape
+from swarmsweep.kernels.declare.algorithm import Algorithm
+from swarmsweep.kernels.problem import bridge
+from swarmsweep.kernels.run.launch import Launcher, Output, RunLimits
+from swarmsweep.kernels.run.tape import Evaluations, Tape
 from swarmsweep.own.parts import users_parts
 from swarmsweep.own.select_algorithms import get_algorithm
 from swarmsweep.own.select_problems import select_problems
@@ -26,7 +26,7 @@ from swarmsweep.store.parquet import KEYS
 from swarmsweep.sweep import limits
 from swarmsweep.sweep.batch import encode_settings, explaining_failures, make_task
 from swarmsweep.sweep.budget import Budget
-from swarmsweep.sweep.execute import compiled_manifest
+from swarmsweep.sweep.compiling import compiled_manifest
 from swarmsweep.sweep.local import calling, interruptibly
 from swarmsweep.sweep.plan import Segment
 from swarmsweep.sweep.progress import compiling

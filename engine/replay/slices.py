@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from swarmsweep.kernels.algorithm import Algorithm
-from swarmsweep.kernels.launch import Launcher, ProblemFailed, RunLimits
+from swarmsweep.kernels.declare.algorithm import Algorithm
 from swarmsweep.kernels.registry import RULES
+from swarmsweep.kernels.run.launch import Launcher, ProblemFailed, RunLimits
 from swarmsweep.own.optimisers import optimiser
 from swarmsweep.problems.definition import Definition
 from swarmsweep.sweep.batch import make_task

@@ -10,6 +10,8 @@ import numpy as np
 
 from swarmsweep.claims.names import versions_named
 from swarmsweep.errors import InputError, match_name
+from swarmsweep.readers.frames import table_of_frame
+from swarmsweep.readers.user_tables import Record, UserTable, read_user_table
 from swarmsweep.render.markup import spreadsheet_text
 from swarmsweep.render.text_table import listing, number, plural
 from swarmsweep.stats.cells import UNKNOWN, Cell, read_cells
@@ -17,8 +19,6 @@ from swarmsweep.stats.copies import with_copies
 from swarmsweep.store.base import Store
 from swarmsweep.store.extension import problem_differences
 from swarmsweep.store.manifest import ProblemRecord
-from swarmsweep.tables.frames import table_of_frame
-from swarmsweep.tables.user_tables import Record, UserTable, read_user_table
 
 _COLUMNS = {
     "f": ("f", "fx", "cost", "fitness", "objective", "best", "bestf"),

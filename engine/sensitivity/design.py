@@ -13,7 +13,7 @@ import numpy as np
 from scipy.stats import qmc
 
 from swarmsweep.errors import InputError, is_number, parse_list, parse_value, whole_number
-from swarmsweep.kernels.parameters import Value
+from swarmsweep.kernels.declare.parameters import Value
 from swarmsweep.sweep import limits
 from swarmsweep.sweep.params import checked_value, how_to_make_real, own_values
 from swarmsweep.sweep.study import Method, Study

@@ -9,7 +9,7 @@ from swarmsweep.errors import whole_number
 from swarmsweep.kernels.simd.lanes import LANES
 from swarmsweep.sensitivity.indices import Indices
 from swarmsweep.sweep import limits
-from swarmsweep.sweep.execute import compiled_manifest
+from swarmsweep.sweep.compiling import compiled_manifest
 from swarmsweep.sweep.plan import rough_seconds_a_seed
 from swarmsweep.sweep.study import Study
 

@@ -33,6 +33,7 @@ from swarmsweep.store.manifest import SensitivityPlan, unpack_seeds
 from swarmsweep.sweep import limits
 from swarmsweep.sweep.execute import check_jobs, execute
 from swarmsweep.sweep.holding import still_compiled
+from swarmsweep.sweep.stored import refuse_edited_algorithms
 from swarmsweep.sweep.study import Method, Study, build_study, check_size, config_name
 
 if TYPE_CHECKING:
@@ -85,6 +86,7 @@ def sensitivity(
     base = build_study(problems, algorithm, first, **options)
     study = design_study(base, vary, design, points, response)
     folder, jobs = None if out is None else as_path(out), check_jobs(jobs)
+    refuse_edited_algorithms(study, folder)
     most = seed_budget(study, most_seeds, seeds_were_given=seeds is not None)
     with in_stages(folder):
         store, found = _run_until_clear(study, most, folder, jobs, client)

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
-from swarmsweep.kernels.algorithm import PAIR
-from swarmsweep.kernels.part import Standing
+from swarmsweep.kernels.declare.algorithm import PAIR
+from swarmsweep.kernels.declare.part import Standing
 from swarmsweep.kernels.registry import ALGORITHMS, OPTIMISERS, RULES
 from swarmsweep.problems.catalogue import SUITES
 from swarmsweep.render.contents import NamedTable, Section

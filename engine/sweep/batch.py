@@ -14,7 +14,7 @@ import pyarrow as pa
 
 from swarmsweep.errors import RunError
 from swarmsweep.kernels import calibration
-from swarmsweep.kernels.launch import (
+from swarmsweep.kernels.run.launch import (
     Launcher,
     Output,
     PartFailed,
@@ -24,8 +24,8 @@ from swarmsweep.kernels.launch import (
     last_generation,
     trace_length,
 )
+from swarmsweep.kernels.run.tape import Evaluations, Tape
 from swarmsweep.kernels.simd.lanes import LANES
-from swarmsweep.kernels.tape import Evaluations, Tape
 from swarmsweep.own.code.files import describe_error
 from swarmsweep.own.frozen import FrozenDefinition
 from swarmsweep.own.parts import compiled_parts

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarmsweep.kernels.bridge import INEQUALITIES
-from swarmsweep.kernels.launch import Launcher
-from swarmsweep.kernels.run import Run
+from swarmsweep.kernels.problem.bridge import INEQUALITIES
+from swarmsweep.kernels.run.launch import Launcher
+from swarmsweep.kernels.state.run import Run
 from swarmsweep.own.code.digest import Digest
 from swarmsweep.own.code.endings import Stack, complain, held_in, watching
 from swarmsweep.own.frozen import FrozenDefinition

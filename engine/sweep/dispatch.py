@@ -6,15 +6,12 @@ import warnings
 from collections.abc import Generator
 from typing import Any
 
-import joblib
-
 from swarmsweep.errors import InputError
 from swarmsweep.own.code.shipping import CannotShip
 from swarmsweep.sweep.batch import FinishedPart
-from swarmsweep.sweep.cluster import run_on_cluster
 from swarmsweep.sweep.local import run_here
+from swarmsweep.sweep.machine import cores
 from swarmsweep.sweep.plan import Plan
-from swarmsweep.sweep.pool import run_in_pool
 from swarmsweep.sweep.sharing import reason_for_one_process, warn_of_sharing, warn_once
 from swarmsweep.sweep.study import Study
 
@@ -42,13 +39,13 @@ def cannot_travel(study: Study) -> str | None:
 
 def default_jobs(study: Study) -> int:
     """All cores, unless the user's code may not bear that."""
-    if (cores := joblib.cpu_count()) == 1:
+    if cores() == 1:
         return 1
     obstacle = cannot_travel(study)
     reason = f"{obstacle} It runs on one core." if obstacle else reason_for_one_process(study)
     if reason:
         warn_once(study, reason)
-    return 1 if reason else cores
+    return 1 if reason else cores()
 
 
 def finished_parts(
@@ -56,6 +53,8 @@ def finished_parts(
 ) -> Generator[tuple[int, FinishedPart], None, None]:
     waiting = list(plan.sizes)
     if client is not None:
+        from swarmsweep.sweep.cluster import run_on_cluster
+
         yield from run_on_cluster(plan, waiting, client)
         return
     # The plan's times are guesses. Batches that run here correct them, and may call for a pool.
@@ -65,6 +64,8 @@ def finished_parts(
         if jobs is None and len(waiting) > 1 and pace * seconds_left > _WORTH_A_POOL:
             jobs = default_jobs(plan.study)
         if (workers := min(jobs or 1, len(waiting))) > 1:
+            from swarmsweep.sweep.pool import run_in_pool
+
             yield from run_in_pool(plan, waiting, workers)
             return
         number = waiting.pop(0)

@@ -3,11 +3,11 @@
 import time
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from swarmsweep.kernels.launch import trace_length
+from swarmsweep.kernels.run.launch import trace_length
 from swarmsweep.kernels.simd.lanes import LANES
 from swarmsweep.own.routes.route import WrongRoute
 from swarmsweep.problems.definition import Definition
@@ -17,12 +17,14 @@ from swarmsweep.store.manifest import Manifest, Options
 from swarmsweep.store.views import View, selection
 from swarmsweep.store.writer import due, keep_whole_parts, preview
 from swarmsweep.sweep.budget import Budget
-from swarmsweep.sweep.execute import compiled_manifest, labels_to_replace
+from swarmsweep.sweep.compiling import compile_side_by_side, compiled_manifest
+from swarmsweep.sweep.execute import labels_to_replace
 from swarmsweep.sweep.holding import hold_ahead
 from swarmsweep.sweep.local import interruptibly, run_here
 from swarmsweep.sweep.plan import Plan
 from swarmsweep.sweep.recheck import recheck
 from swarmsweep.sweep.redo import start_again
+from swarmsweep.sweep.stored import look_ahead
 from swarmsweep.sweep.study import Method, Study
 from swarmsweep.sweep.vouching import vouch
 
@@ -43,8 +45,10 @@ class Estimate:
     bytes: float
 
 
-def estimate(study: Study, out: Path | None, replace: Any = None) -> Estimate:
-    replaced, manifest = labels_to_replace(study, out, replace), compiled_manifest(study)
+def estimate(study: Study, out: Path | None, replace: object, jobs: int | None) -> Estimate:
+    replaced = labels_to_replace(study, out, replace)
+    compile_side_by_side(look_ahead(study, out, replaced).methods, jobs)
+    manifest = compiled_manifest(study)
     hold_ahead(study)  # a part that falls back takes far longer
     store: Store = MemoryStore(manifest)
     if out is not None:
@@ -63,7 +67,7 @@ def estimate(study: Study, out: Path | None, replace: Any = None) -> Estimate:
                     seconds_each, bytes_each = _trial(study, problem, method)
                 except WrongRoute as wrong:
                     start_again(study, MemoryStore(manifest), wrong, set())
-                    return estimate(study, out, replace)
+                    return estimate(study, out, replace, jobs)
                 seconds, size = seconds + runs * seconds_each, size + runs * bytes_each
     runs = sum(size.runs for size in plan.sizes.values())
     evaluations = sum(size.evaluations for size in plan.sizes.values())

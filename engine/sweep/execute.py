@@ -1,23 +1,19 @@
 """Run what is missing from a study: here, on a pool or on a cluster."""
 
 import contextlib
-import functools
 from pathlib import Path
 from typing import Any
-
-import joblib
 
 from swarmsweep.errors import InputError, match_name, whole_number
 from swarmsweep.own.routes.route import WrongRoute
 from swarmsweep.store.base import MemoryStore, Store
 from swarmsweep.store.extension import extend
 from swarmsweep.store.folder import FolderStore
-from swarmsweep.store.manifest import Manifest
 from swarmsweep.store.writer import writing
 from swarmsweep.sweep import limits
 from swarmsweep.sweep.batch import CompiledCodeRaised
 from swarmsweep.sweep.cautions import warn_of_optimisers
-from swarmsweep.sweep.cluster import check_client
+from swarmsweep.sweep.compiling import compile_side_by_side, compiled_manifest, prepare
 from swarmsweep.sweep.dispatch import check_workers, finished_parts
 from swarmsweep.sweep.holding import (
     Miscompiled,
@@ -26,11 +22,13 @@ from swarmsweep.sweep.holding import (
     hold_on_tape,
     wanted_tapes,
 )
-from swarmsweep.sweep.local import calling, interruptibly
+from swarmsweep.sweep.local import calling
+from swarmsweep.sweep.machine import cores
 from swarmsweep.sweep.plan import Plan
-from swarmsweep.sweep.progress import compiling, progress_bar
+from swarmsweep.sweep.progress import progress_bar
 from swarmsweep.sweep.recheck import recheck
 from swarmsweep.sweep.redo import start_again, take_back
+from swarmsweep.sweep.stored import look_ahead
 from swarmsweep.sweep.study import Study
 from swarmsweep.sweep.vouching import vouch, ways_of, with_ways
 
@@ -54,7 +52,15 @@ def execute(
         fix = "Give an output folder, or a thinner trace."
         limits.check("trace rows to hold in memory", study.trace_rows, limits.ROWS_IN_MEMORY, fix)
     if client is not None:
+        from swarmsweep.sweep.cluster import check_client
+
         check_client(client)
+    outlook = look_ahead(study, out, replaced)
+    if out is not None and outlook.finished:
+        with writing(out, outlook.finished, check=lambda stored: None) as finished:
+            return finished
+    if client is None:
+        compile_side_by_side(outlook.methods, jobs)
     manifest = compiled_manifest(study)
     check_workers(study, jobs, client)
     hold_ahead(study)
@@ -100,24 +106,12 @@ def labels_to_replace(study: Study, out: Path | None, given: Any) -> list[str]:
     return [match_name("label to replace", getattr(e, "name", e), known, hint) for e in entries]
 
 
-def compiled_manifest(study: Study) -> Manifest:
-    """Compiles the problems, and users' own algorithms."""
-    with compiling(study.problems[0].id if len(study.problems) == 1 else "the problems"):
-        manifest = interruptibly(study.manifest)
-    for method in study.methods:
-        with compiling(method.label):
-            interruptibly(functools.partial(getattr, method.algorithm, "interpreted"))
-    return manifest
-
-
 def _run_missing(
     study: Study, store: Store, jobs: int | None, client: Any, seconds_to_come: float
 ) -> None:
     plan = Plan(study, store)
-    if plan.sizes and client is None:  # fills the cache once, for all workers
-        for method in study.methods:
-            with compiling(method.label):
-                interruptibly(method.algorithm.prepare)
+    if client is None:
+        prepare(m for m in study.methods if any(plan.missing(p, m) for p in study.problems))
     plan.taped = wanted_tapes(study)
     parts = finished_parts(plan, jobs, client, seconds_to_come)
     try:
@@ -137,4 +131,4 @@ def _run_missing(
 def check_jobs(jobs: Any) -> int | None:
     if jobs is None:
         return None
-    return joblib.cpu_count() if jobs == -1 else whole_number("jobs", jobs, 1, 4096)
+    return cores() if jobs == -1 else whole_number("jobs", jobs, 1, 4096)

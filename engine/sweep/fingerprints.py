@@ -13,7 +13,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from swarmsweep.errors import InputError
-from swarmsweep.kernels.algorithm import Algorithm
+from swarmsweep.kernels.declare.algorithm import Algorithm
 from swarmsweep.own.frozen import FrozenDefinition
 from swarmsweep.own.select_algorithms import get_algorithm
 from swarmsweep.own.select_problems import select_problems

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from swarmsweep.kernels.launch import Launcher
+from swarmsweep.kernels.run.launch import Launcher
 from swarmsweep.sweep.batch import FinishedPart
 from swarmsweep.sweep.crashes import run_watched
 from swarmsweep.sweep.plan import Batch

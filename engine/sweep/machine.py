@@ -2,10 +2,10 @@
 
 import functools
 import platform
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import joblib
 import llvmlite.binding
 import numba
 import numpy as np
@@ -24,8 +24,15 @@ def cpu_model() -> str:
     return f"{name} ({numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name()})"
 
 
+def cores() -> int:
+    import joblib  # which takes a tenth of a second, and `solve` has no use for it
+
+    return int(joblib.cpu_count())
+
+
 def environment() -> dict[str, Any]:
-    packages = {library.__name__: library.__version__ for library in (np, numba, pa, joblib)}
+    packages = {library.__name__: library.__version__ for library in (np, numba, pa)}
+    packages["joblib"] = version("joblib")
     return {
         "software": {"python": platform.python_version(), "swarmsweep": __version__, **packages},
         "system": f"{platform.system()} {platform.machine()}",

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from joblib.externals.loky.backend.utils import kill_process_tree
 
-from swarmsweep.kernels.simd.machine_code import MachineCode
+from swarmsweep.kernels.compiling.machine_code import MachineCode
 
 # It gives the worker's Python two seconds to end the worker's own children first.
 _OUTLIVE = """

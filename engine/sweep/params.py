@@ -13,9 +13,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from swarmsweep.errors import InputError, is_number, match_keys, match_name
-from swarmsweep.kernels.algorithm import Algorithm, Optimiser
-from swarmsweep.kernels.parameters import Parameter, Value
-from swarmsweep.kernels.rules.rule import Rule
+from swarmsweep.kernels.declare.algorithm import Algorithm, Optimiser
+from swarmsweep.kernels.declare.parameters import Parameter, Value
+from swarmsweep.kernels.declare.rule import Rule
 
 _LONGEST_LABEL = 200  # which also ends the reading of a dict that holds itself
 

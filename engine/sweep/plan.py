@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
-from swarmsweep.kernels.launch import trace_length
+from swarmsweep.kernels.run.launch import trace_length
 from swarmsweep.kernels.simd.lanes import LANES
 from swarmsweep.problems.definition import Definition
 from swarmsweep.store.base import Store
@@ -83,7 +83,7 @@ class Plan:
             for problem in study.problems
             for method in study.methods
         }
-        self._missing = self._find_missing(store)
+        self._missing = missing_runs(study, store)
         self._ranges = self._divide()
         sizes = enumerate(map(self._size, self._ranges))
         self.sizes = {number: size for number, size in sizes if size.runs}
@@ -115,26 +115,6 @@ class Plan:
             self.study.options.protocol,
             self._schema,
         )
-
-    def _find_missing(self, store: Store) -> dict[tuple[str, str], np.ndarray]:
-        """For each method on each problem, a flag for every run, in the order of ranges."""
-        seeds, cells = self.study.seeds, self._manifest.cells
-        pairs = [(p.id, m.label) for p in self.study.problems for m in self.study.methods]
-        wanted = [
-            cells[id, label, self._names[label][i]]
-            for id, label in pairs
-            for i in self._order[label]
-        ]
-        row_of = np.full(len(cells), -1)
-        row_of[wanted] = np.arange(len(wanted))
-        flags = np.ones((len(wanted), len(seeds)), bool)
-        for piece in store.pieces("runs", ["seed"]):
-            rows = row_of[piece["cell"]]
-            columns = np.minimum(np.searchsorted(seeds, piece["seed"]), len(seeds) - 1)
-            asked = (rows >= 0) & (seeds[columns] == piece["seed"])
-            flags[rows[asked], columns[asked]] = False
-        ends = np.cumsum([len(self._order[label]) for _, label in pairs])
-        return dict(zip(pairs, map(np.ravel, np.split(flags, ends[:-1])), strict=True))
 
     def _runs(self, run_range: RunRange) -> tuple[np.ndarray, np.ndarray]:
         """The config and seed of each missing run."""
@@ -226,3 +206,21 @@ def _by_shape(method: Method) -> np.ndarray:
     shapes: dict[tuple[object, ...], int] = {}
     keys = [tuple(config.get(name) for name in shaping) for config in method.configs.values()]
     return np.argsort([shapes.setdefault(key, len(shapes)) for key in keys], kind="stable")
+
+
+def missing_runs(study: Study, store: Store) -> dict[tuple[str, str], np.ndarray]:
+    """For each problem and label, a flag for every run, in the order of ranges."""
+    seeds, cells = study.seeds, store.manifest.cells
+    names = {m.label: np.array([*m.configs], object)[_by_shape(m)] for m in study.methods}
+    pairs = [(p.id, m.label) for p in study.problems for m in study.methods]
+    wanted = [cells[id, label, name] for id, label in pairs for name in names[label]]
+    row_of = np.full(len(cells), -1)
+    row_of[wanted] = np.arange(len(wanted))
+    flags = np.ones((len(wanted), len(seeds)), bool)
+    for piece in store.pieces("runs", ["seed"]):
+        rows = row_of[piece["cell"]]
+        columns = np.minimum(np.searchsorted(seeds, piece["seed"]), len(seeds) - 1)
+        asked = (rows >= 0) & (seeds[columns] == piece["seed"])
+        flags[rows[asked], columns[asked]] = False
+    ends = np.cumsum([len(names[label]) for _, label in pairs])
+    return dict(zip(pairs, map(np.ravel, np.split(flags, ends[:-1])), strict=True))

@@ -10,23 +10,23 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import Any
 
 import joblib
+import numba
 from joblib.externals.loky import BrokenProcessPool
 from joblib.externals.loky.backend import resource_tracker
 
 from swarmsweep.errors import RunError
-from swarmsweep.kernels.simd.cache import SOURCE_HASH
-from swarmsweep.own.code.cache_key import OWN_SOURCE_HASH
+from swarmsweep.kernels.compiling.sources import hash_of_all
 from swarmsweep.sweep.batch import FinishedPart
 from swarmsweep.sweep.crashes import CrashNote, run_watched
 from swarmsweep.sweep.orphans import end_with_descendants, start_last_resort
 from swarmsweep.sweep.plan import Plan
 from swarmsweep.sweep.surroundings import Surroundings
 
-BUILD = f"{SOURCE_HASH} {OWN_SOURCE_HASH} {sys.version_info[:2]}"
+BUILD = f"{hash_of_all()} {numba.__version__} {sys.version_info[:2]}"
 OTHER_BUILD = (
     "has another version of swarmsweep, Numba or Python. It must match this process: install the "
     "same versions everywhere, and restart."
@@ -60,8 +60,10 @@ def task_arguments(
 def run_in_pool(plan: Plan, numbers: list[int], jobs: int) -> Iterator[tuple[int, FinishedPart]]:
     waiting, deaths, note = dict.fromkeys(numbers), 0, CrashNote.blank()
     while waiting:
+        here, run = Surroundings.here(), joblib.delayed(run_pickled)
+        tasks = (run(*task_arguments(plan, number, here, note)) for number in list(waiting))
         try:
-            with contextlib.closing(_one_pool(plan, list(waiting), jobs, note)) as parts:
+            with contextlib.closing(_one_pool(tasks, jobs)) as parts:
                 for number, part in parts:
                     del waiting[number]
                     deaths = 0
@@ -76,13 +78,23 @@ def run_in_pool(plan: Plan, numbers: list[int], jobs: int) -> Iterator[tuple[int
             warnings.warn("A worker died. Its runs are done again.", stacklevel=1)
 
 
-def _one_pool(
-    plan: Plan, numbers: list[int], jobs: int, note: CrashNote
-) -> Generator[tuple[int, FinishedPart], None, None]:
+def call_in_pool(function: Callable[[bytes], None], arguments: list[bytes], jobs: int) -> None:
+    """For work that this process can do itself, if a worker dies."""
     here = Surroundings.here()
-    tasks = (
-        joblib.delayed(run_pickled)(*task_arguments(plan, number, here, note)) for number in numbers
-    )
+    tasks = (joblib.delayed(_call_in)(here, function, argument) for argument in arguments)
+    with (
+        contextlib.suppress(BrokenProcessPool),
+        contextlib.closing(_one_pool(tasks, jobs)) as calls,
+    ):
+        list(calls)
+
+
+def _call_in(surroundings: Surroundings, function: Callable[[bytes], None], given: bytes) -> None:
+    surroundings.take_on()
+    function(given)
+
+
+def _one_pool(tasks: Iterable[object], jobs: int) -> Generator[Any, None, None]:
     options = {"initializer": _start_worker, "initargs": (os.getpid(),), "max_nbytes": None}
     pool = joblib.Parallel(jobs, "loky", "generator_unordered", batch_size=1, **options)
     with _deaf_children():

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from swarmsweep.errors import InputError, check_label, is_number, match_keys, whole_number
-from swarmsweep.kernels.algorithm import Algorithm
-from swarmsweep.kernels.launch import last_generation, trace_length
-from swarmsweep.kernels.parameters import Value
+from swarmsweep.kernels.declare.algorithm import Algorithm
+from swarmsweep.kernels.declare.parameters import Value
+from swarmsweep.kernels.run.launch import last_generation, trace_length
 from swarmsweep.problems.catalogue import is_group
 from swarmsweep.problems.definition import Definition
 from swarmsweep.store.manifest import AlgorithmRecord, Manifest, Options, ProblemRecord, pack_seeds
@@ -76,10 +76,14 @@ class Study:
         lengths = (trace_length(size, budget, self.trace) for _, size, budget in self.shapes())
         return sum(lengths) * len(self.seeds)
 
-    def manifest(self) -> Manifest:
-        """Compiles the problems."""
+    def manifest(self, problems: list[ProblemRecord] | None = None) -> Manifest:
+        """Compiles the problems, unless it is given their records."""
+        if problems is None:
+            problems = [
+                self.record(p, p.fingerprint, p.seconds_per_evaluation) for p in self.problems
+            ]
         return Manifest(
-            problems=[self._record(problem) for problem in self.problems],
+            problems=problems,
             algorithms=[
                 AlgorithmRecord(
                     method.label,
@@ -103,12 +107,12 @@ class Study:
             counts_failures=True,
         )
 
-    def _record(self, problem: Definition) -> ProblemRecord:
+    def record(self, problem: Definition, fingerprint: str, seconds: float) -> ProblemRecord:
         target, success = problem.target(self.options.rtol, self.options.atol)
         return ProblemRecord(
             id=problem.id,
             origin=problem.origin,
-            fingerprint=problem.fingerprint,
+            fingerprint=fingerprint,
             variables=[
                 {
                     "name": v.name,
@@ -125,7 +129,7 @@ class Study:
             target=target,
             success=success,
             code=problem.code,
-            seconds_per_evaluation=problem.seconds_per_evaluation,
+            seconds_per_evaluation=seconds,
             code_format1=problem.code_format1,
         )
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from swarmsweep.errors import InputError, match_keys
-from swarmsweep.kernels.algorithm import PAIR
+from swarmsweep.kernels.declare.algorithm import PAIR
 from swarmsweep.own.code.files import split_pair, split_reference
 from swarmsweep.problems.catalogue import is_file_reference
-from swarmsweep.tables.textfile import read_text
+from swarmsweep.readers.textfile import read_text
 
 KEYS = (
     "problems",

@@ -16,7 +16,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from swarmsweep.errors import InputError
-from swarmsweep.kernels.launch import Launcher, RunLimits
+from swarmsweep.kernels.run.launch import Launcher, RunLimits
 from swarmsweep.own.natural.obstacles import obstacles_in
 from swarmsweep.own.parts import users_parts
 from swarmsweep.own.select_problems import select_problems

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.stats import qmc
 
-from swarmsweep.kernels.parameters import Value
+from swarmsweep.kernels.declare.parameters import Value
 from swarmsweep.kernels.simd.lanes import LANES
 from swarmsweep.sensitivity.design import Factor
 from swarmsweep.sweep.study import Method

@@ -28,10 +28,12 @@ from swarmsweep.store.lock import in_stages
 from swarmsweep.store.manifest import TuningPlan, unpack_seeds
 from swarmsweep.store.soundness import damaged, sets_all
 from swarmsweep.sweep import limits
-from swarmsweep.sweep.execute import check_jobs, compiled_manifest, execute
+from swarmsweep.sweep.compiling import compiled_manifest
+from swarmsweep.sweep.execute import check_jobs, execute
 from swarmsweep.sweep.holding import still_compiled
 from swarmsweep.sweep.plan import rough_seconds_a_seed
 from swarmsweep.sweep.progress import status_line
+from swarmsweep.sweep.stored import refuse_edited_algorithms
 from swarmsweep.sweep.study import (
     Method,
     Study,
@@ -99,6 +101,7 @@ def tune(
     tuning_seed = whole_number("tuning_seed", tuning_seed, 0, 10**6)
     folder, jobs = None if out is None else as_path(out), check_jobs(jobs)
     _check_extremes(study, factors)
+    refuse_edited_algorithms(study, folder)
     racing = dataclasses.replace(study, problems=tuned_on)
     trials = _trials(racing, runs)
     plan = TuningPlan(

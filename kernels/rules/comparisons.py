@@ -1,13 +1,13 @@
 """The rules that need only the two points: SF, VCH and stochastic ranking."""
 
-from swarmsweep.kernels.parameters import Parameter, settings_reader
-from swarmsweep.kernels.part import Standing
-from swarmsweep.kernels.rules.rule import Rule
-from swarmsweep.kernels.run import Run
-from swarmsweep.kernels.scores import Score
-from swarmsweep.kernels.simd.compiler import kernel
+from swarmsweep.kernels.compiling.decorators import kernel
+from swarmsweep.kernels.declare.parameters import Parameter, settings_reader
+from swarmsweep.kernels.declare.part import Standing
+from swarmsweep.kernels.declare.rule import Rule
 from swarmsweep.kernels.simd.lanes import Mask, where
 from swarmsweep.kernels.simd.streams import uniform
+from swarmsweep.kernels.state.run import Run
+from swarmsweep.kernels.state.scores import Score
 
 SR_PARAMETERS = (
     Parameter("pf", 0.475, "initial probability that costs decide despite a violation", most=1),

@@ -5,15 +5,19 @@ kernel here is a chain of tests on it, with every rule's own kernel inlined.
 """
 
 from collections.abc import Sequence
-from typing import Any
 
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from swarmsweep.kernels.compiling.decorators import kernel, rare
+from swarmsweep.kernels.compiling.private import Context, Intrinsic, Values, cgutils
+from swarmsweep.kernels.declare.rule import Rule
 from swarmsweep.kernels.rules import comparisons, duel, levels, penalties
 from swarmsweep.kernels.rules.comparisons import costs_first
-from swarmsweep.kernels.rules.rule import Rule
-from swarmsweep.kernels.run import Run
-from swarmsweep.kernels.scores import Score
-from swarmsweep.kernels.simd.compiler import kernel, rare, specialise
 from swarmsweep.kernels.simd.lanes import Lanes, Mask
+from swarmsweep.kernels.state.run import Run
+from swarmsweep.kernels.state.scores import Score
 
 BUILT_IN = (
     comparisons.SF,
@@ -25,11 +29,7 @@ BUILT_IN = (
     penalties.PENALTY,
 )
 _ALL = (*BUILT_IN, duel.ANY_USERS)
-
-# Given their values for each link of a chain by `specialise`.
-PLACES: Any = None  # a bit for each rule that uses THEIRS
-THEIRS: Any = None
-OTHERS: Any = None
+_BIT = ir.IntType(1)
 
 
 def place_of(rule: Rule) -> int:
@@ -38,25 +38,40 @@ def place_of(rule: Rule) -> int:
     return [known.name for known in BUILT_IN].index(rule.name)
 
 
-def _link(place: int, arguments: Any) -> Any:
-    if (PLACES >> place) & 1:
-        return THEIRS(*arguments)
-    return OTHERS(place, arguments)
+def _switch(kernels: Sequence[types.Dispatcher]) -> Intrinsic:
+    """A compiled function of (place, arguments) that calls `kernels[place](*arguments)`."""
+    distinct = tuple(dict.fromkeys(kernels))
+    places = [sum(1 << place for place, used in enumerate(kernels) if used is k) for k in distinct]
 
+    @intrinsic
+    def switch(typer: object, place: types.Type, arguments: types.BaseTuple) -> object:
+        callees = [types.Dispatcher(function) for function in distinct]
+        signatures = [callee.get_call_type(typer, tuple(arguments), {}) for callee in callees]
+        result = signatures[-1].return_type
 
-def _last_link(place: int, arguments: Any) -> Any:
-    return THEIRS(*arguments)
+        def emit(context: Context, builder: ir.IRBuilder, _: object, given: Values) -> ir.Value:
+            def answer(case: int) -> None:
+                value = context.get_function(callees[case], signatures[case])(builder, passed)
+                builder.store(
+                    context.cast(builder, value, signatures[case].return_type, result), slot
+                )
+                builder.branch(end)
 
+            passed = cgutils.unpack_tuple(builder, given[1])
+            slot = cgutils.alloca_once(builder, context.get_value_type(result))
+            end = builder.append_basic_block()
+            for case, bits in enumerate(places[:-1]):
+                with builder.if_then(
+                    builder.trunc(builder.lshr(given[0].type(bits), given[0]), _BIT)
+                ):
+                    answer(case)
+            answer(-1)
+            builder.position_at_end(end)
+            return builder.load(slot)
 
-def _chain(name: str, kernels: Sequence[Any]) -> Any:
-    """A kernel of (place, arguments) that calls `kernels[place](*arguments)`."""
-    *earlier, last = dict.fromkeys(kernels)
-    chain = kernel(specialise(_last_link, name, THEIRS=last))
-    for function in reversed(earlier):
-        places = sum(1 << place for place, used in enumerate(kernels) if used is function)
-        link = specialise(_link, f"{name}{places}", PLACES=places, THEIRS=function, OTHERS=chain)
-        chain = kernel(link)
-    return chain
+        return result(types.int64, arguments), emit
+
+    return switch
 
 
 @kernel
@@ -74,12 +89,12 @@ def _unscaled(run: Run, measure: Lanes) -> Lanes:
     return measure
 
 
-_beats = _chain("beats", [rule.beats for rule in _ALL])
-_finally_beats = _chain("finally", [rule.finally_beats or rule.beats for rule in _ALL])
-_beats_best = _chain("best", [rule.beats_best or rule.beats for rule in _ALL])
-_advance = _chain("advance", [rule.advance or _stay for rule in _ALL])
-_measure = _chain("measure", [rule.measure or _add for rule in _ALL])
-_scale = _chain("scale", [rule.scale or _unscaled for rule in _ALL])
+_beats = _switch([rule.beats for rule in _ALL])
+_finally_beats = _switch([rule.finally_beats or rule.beats for rule in _ALL])
+_beats_best = _switch([rule.beats_best or rule.beats for rule in _ALL])
+_advance = _switch([rule.advance or _stay for rule in _ALL])
+_measure = _switch([rule.measure or _add for rule in _ALL])
+_scale = _switch([rule.scale or _unscaled for rule in _ALL])
 
 
 @kernel

@@ -1,12 +1,12 @@
 """A user's rule is compiled apart, or not at all. It is asked through the row `run.duel`."""
 
-from swarmsweep.kernels.rules.rule import Rule
-from swarmsweep.kernels.run import RULE_FAILED, Run
-from swarmsweep.kernels.scores import SCORE_SIZE, Score, store_score
-from swarmsweep.kernels.simd.compiler import kernel
+from swarmsweep.kernels.compiling.decorators import kernel
+from swarmsweep.kernels.declare.rule import Rule
 from swarmsweep.kernels.simd.lanes import Mask, every_lane
 from swarmsweep.kernels.simd.memory import call
 from swarmsweep.kernels.simd.streams import uniform
+from swarmsweep.kernels.state.run import RULE_FAILED, Run
+from swarmsweep.kernels.state.scores import SCORE_SIZE, Score, store_score
 
 # The columns of run.duel: the score of a, that of b, a uniform number, and the answer.
 SECOND = SCORE_SIZE

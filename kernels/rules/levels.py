@@ -6,13 +6,13 @@ better under both.
 
 import math
 
-from swarmsweep.kernels.parameters import Parameter, settings_reader
-from swarmsweep.kernels.part import Standing
-from swarmsweep.kernels.rules.rule import Rule
-from swarmsweep.kernels.run import Run
-from swarmsweep.kernels.scores import Score
-from swarmsweep.kernels.simd.compiler import kernel
+from swarmsweep.kernels.compiling.decorators import kernel
+from swarmsweep.kernels.declare.parameters import Parameter, settings_reader
+from swarmsweep.kernels.declare.part import Standing
+from swarmsweep.kernels.declare.rule import Rule
 from swarmsweep.kernels.simd.lanes import LANES, Lanes, Mask, any_lane, every_lane, where
+from swarmsweep.kernels.state.run import Run
+from swarmsweep.kernels.state.scores import Score
 
 _RELAX = Parameter(
     "relax", "equalities", "which problems get a level above zero", choices=("equalities", "all")

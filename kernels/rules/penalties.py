@@ -2,13 +2,13 @@
 
 import math
 
-from swarmsweep.kernels.parameters import Parameter
-from swarmsweep.kernels.part import Standing
-from swarmsweep.kernels.rules.rule import Rule
-from swarmsweep.kernels.run import Run, last_generation
-from swarmsweep.kernels.scores import Score
-from swarmsweep.kernels.simd.compiler import kernel
+from swarmsweep.kernels.compiling.decorators import kernel
+from swarmsweep.kernels.declare.parameters import Parameter
+from swarmsweep.kernels.declare.part import Standing
+from swarmsweep.kernels.declare.rule import Rule
 from swarmsweep.kernels.simd.lanes import Lanes, Mask, every_lane, where
+from swarmsweep.kernels.state.run import Run, last_generation
+from swarmsweep.kernels.state.scores import Score
 
 
 @kernel

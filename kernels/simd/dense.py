@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 
-from swarmsweep.kernels.simd.compiler import kernel, rare
+from swarmsweep.kernels.compiling.decorators import kernel, rare
+from swarmsweep.kernels.compiling.private import cgutils
 from swarmsweep.kernels.simd.values import DOUBLE, INT32, INT64
 
 _WIDTH = 8  # partial sums of a dot product. It is fixed, so that the bits are too

@@ -18,8 +18,9 @@ from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
-from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from swarmsweep.kernels.compiling.private import cgutils
 
 # Two AVX-512 registers a value: enough independent work to hide latency, few enough to stay in
 # registers and to waste little on 20 seeds.
@@ -102,7 +103,9 @@ def _unary(function: Any, vector: Vector, emit: Callable[..., Any]) -> None:
 def _llvm(name: str) -> Callable[..., Any]:
     def emit(builder: Any, value: Any) -> Any:
         prototype = ir.FunctionType(DOUBLES, [DOUBLES])
-        function = get_or_insert_function(builder.module, prototype, f"llvm.{name}.v{LANES}f64")
+        function = cgutils.get_or_insert_function(
+            builder.module, prototype, f"llvm.{name}.v{LANES}f64"
+        )
         return builder.call(function, [value])
 
     return emit
@@ -184,7 +187,7 @@ def largest(typer: Any, values: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
         prototype = ir.FunctionType(ir.DoubleType(), [DOUBLES])
         name = f"llvm.vector.reduce.fmax.v{LANES}f64"
-        return builder.call(get_or_insert_function(builder.module, prototype, name), given)
+        return builder.call(cgutils.get_or_insert_function(builder.module, prototype, name), given)
 
     return types.float64(lanes), emit
 

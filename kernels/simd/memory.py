@@ -13,8 +13,6 @@ from typing import Any, TypeAlias
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     infer_getattr,
     intrinsic,
@@ -26,6 +24,7 @@ from numba.extending import (
     type_callable,
 )
 
+from swarmsweep.kernels.compiling.private import AttributeTemplate, cgutils
 from swarmsweep.kernels.simd.lanes import DOUBLES, INTEGERS, LANES, Vector, broadcast, lanes, words
 
 ALIGNMENT = 64

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from swarmsweep.kernels.simd.compiler import kernel, rare
+from swarmsweep.kernels.compiling.decorators import kernel, rare
 from swarmsweep.kernels.simd.lanes import Lanes, Words, to_float
 from swarmsweep.kernels.simd.memory import Row
 

@@ -8,13 +8,14 @@ import types
 from pathlib import PurePath
 from typing import Any
 
-import joblib
 import numpy as np
 
 _VALUES = (numbers.Number, PurePath, datetime.date, datetime.timedelta, bytearray, array.array)
 
 
 def pickled_hash(value: Any) -> str:
+    import joblib  # which is slow to import
+
     try:
         return str(joblib.hash(value))
     except Exception:  # a lock, an open file or a handle

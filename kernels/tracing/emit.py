@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 
+from swarmsweep.kernels.compiling.machine_code import MachineCode, has_avx512
 from swarmsweep.kernels.simd import circular, division, exponential, special
-from swarmsweep.kernels.simd.machine_code import MachineCode, has_avx512
 from swarmsweep.kernels.simd.values import DOUBLE, INT64, POINTER, Flag, Real, Writer, where
 from swarmsweep.kernels.tracing.graph import Node
 from swarmsweep.kernels.tracing.schedule import BLOCK_ROWS, Body, Schedule

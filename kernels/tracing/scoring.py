@@ -5,14 +5,15 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from swarmsweep.kernels import bridge, scores
-from swarmsweep.kernels.run import Run
-from swarmsweep.kernels.simd.compiler import specialise
+from swarmsweep.kernels.compiling.decorators import specialise
+from swarmsweep.kernels.compiling.machine_code import has_avx512
+from swarmsweep.kernels.problem import bridge
 from swarmsweep.kernels.simd.constants import as_doubles
 from swarmsweep.kernels.simd.division import MODERATE
 from swarmsweep.kernels.simd.lanes import LANES
-from swarmsweep.kernels.simd.machine_code import has_avx512
 from swarmsweep.kernels.simd.values import INT64, POINTER
+from swarmsweep.kernels.state import scores
+from swarmsweep.kernels.state.run import Run
 from swarmsweep.kernels.tracing.emit import Function, Memory
 from swarmsweep.kernels.tracing.graph import Formula, Graph, Node, Term, where
 from swarmsweep.kernels.tracing.schedule import Schedule

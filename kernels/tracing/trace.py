@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from swarmsweep.kernels.returned import TRUTH_VALUE, BadResult, Returned, read_result
+from swarmsweep.kernels.problem.returned import TRUTH_VALUE, BadResult, Returned, read_result
 from swarmsweep.kernels.tracing.arrays import Array, Selection, array_of, as_array, holds_symbols
 from swarmsweep.kernels.tracing.branches import Outcome, explore, fold
 from swarmsweep.kernels.tracing.graph import Formula, Node, Term, TooLarge, where

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels.simd.compiler import kernel
+from swarmsweep.kernels.compiling.decorators import kernel
 from swarmsweep.problems.cec2006.define import define
 
 

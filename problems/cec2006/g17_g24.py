@@ -3,7 +3,7 @@
 from math import cos, log, sin
 from typing import Any
 
-from swarmsweep.kernels.simd.compiler import kernel
+from swarmsweep.kernels.compiling.decorators import kernel
 from swarmsweep.problems.cec2006.define import define
 from swarmsweep.problems.records import Cause, Reason, Record
 

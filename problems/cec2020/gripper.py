@@ -7,7 +7,7 @@ So this formula scores one point at a time.
 from math import copysign, sqrt
 from typing import Any
 
-from swarmsweep.kernels.simd.compiler import kernel, rare
+from swarmsweep.kernels.compiling.decorators import kernel, rare
 from swarmsweep.kernels.simd.functions import acos, atan, cos, sin
 from swarmsweep.problems.cec2020.define import define
 from swarmsweep.problems.variables import box

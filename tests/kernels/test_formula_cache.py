@@ -35,7 +35,7 @@ def test_a_second_process_compiles_nothing_and_an_edit_is_seen(tmp_path):
     assert run() == ["lanes False 12.0", "compiled False 12.0"]
     assert run() == ["lanes True 12.0", "compiled True 12.0"]
     assert run(entry=3, shift="math.cos(v)") == ["lanes False 4.0", "compiled False 4.0"]
-    for file in (tmp_path / "cache").rglob("formulas/*"):
+    for file in (tmp_path / "cache").glob("*/*/*"):
         data = bytearray(file.read_bytes())
         data[len(data) // 2] ^= 1
         file.write_bytes(data)

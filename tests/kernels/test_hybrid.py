@@ -6,7 +6,7 @@ from numba import njit
 from scipy import optimize
 
 import swarmsweep as sw
-from swarmsweep.kernels.optimisers.hybrid import quadratic
+from swarmsweep.kernels.optimisers.solo.hybrid import quadratic
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ import twin_optimisers
 from twin_rules import Referee, Spent
 
 import swarmsweep as sw
-from swarmsweep.kernels.optimisers.repair import least_step
+from swarmsweep.kernels.optimisers.solo.repair import least_step
 from swarmsweep.kernels.registry import ALGORITHMS, OPTIMISERS, RULES
 
 LOWER, UPPER = [-2, -1, 0.5], [3, 4, 9]

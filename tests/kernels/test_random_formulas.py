@@ -10,7 +10,7 @@ from random_formulas import random_formula, random_hazard
 from traces import compare_with_trace
 
 import swarmsweep as sw
-from swarmsweep.kernels.bridge import evaluate_once
+from swarmsweep.kernels.problem.bridge import evaluate_once
 from swarmsweep.kernels.tracing.state import Untraceable
 from swarmsweep.own.routes.traced import trace_subject, traced_route
 

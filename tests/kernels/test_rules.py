@@ -11,13 +11,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numba import types
 
+from swarmsweep.kernels.compiling.decorators import native
 from swarmsweep.kernels.registry import RULES
 from swarmsweep.kernels.rules import dispatch
-from swarmsweep.kernels.run import RUN, Run
-from swarmsweep.kernels.scores import load_score
-from swarmsweep.kernels.simd.compiler import native
 from swarmsweep.kernels.simd.lanes import where
 from swarmsweep.kernels.simd.memory import aligned_rows, row
+from swarmsweep.kernels.state.run import RUN, Run
+from swarmsweep.kernels.state.scores import load_score
 
 numbers = st.sampled_from([math.nan, math.inf, -math.inf, 0.0, -0.0, 1.0, 5e-324]) | st.floats()
 scores = st.builds(twins.score, numbers, st.lists(numbers, max_size=3))
@@ -29,7 +29,7 @@ def _judge(run, a, b, out):
 
 @pytest.fixture(scope="module")
 def compiled():
-    function = native(_judge, types.void(RUN, row, row, row), cache=False)
+    function = native(_judge, types.void(RUN, row, row, row))
     call = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 4)(function.address)
     a, b, out = aligned_rows(3), aligned_rows(3), aligned_rows(1)
 

@@ -11,8 +11,8 @@ import pytest
 import scipy.special
 from llvmlite import ir
 
+from swarmsweep.kernels.compiling.machine_code import MachineCode
 from swarmsweep.kernels.simd import circular, division, exponential, special
-from swarmsweep.kernels.simd.machine_code import MachineCode
 from swarmsweep.kernels.simd.values import POINTER, Real, Writer
 
 COUNT = 400  # of each kind of argument

@@ -12,7 +12,7 @@ import twins
 from helpers import trace_rows
 
 import swarmsweep as sw
-from swarmsweep.kernels import bridge
+from swarmsweep.kernels.problem import bridge
 
 BOX = [(-2, 3), (-1, 4)]
 LIMIT = 1.5

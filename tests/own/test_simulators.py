@@ -34,7 +34,7 @@ from pymoo.problems import get_problem
 from pymoo.problems.functional import FunctionalProblem
 
 import swarmsweep as sw
-from swarmsweep.kernels import bridge
+from swarmsweep.kernels.problem import bridge
 from swarmsweep.own.code.reach import Means, reach_of
 from swarmsweep.own.routes.python import python_route
 from swarmsweep.own.routes.route import Subject

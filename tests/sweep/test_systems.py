@@ -12,8 +12,8 @@ from helpers import python
 
 import swarmsweep as sw
 from swarmsweep.cli import app
-from swarmsweep.kernels.recorder import begin, finish
-from swarmsweep.kernels.run import MOST_TABLES, new_table
+from swarmsweep.kernels.run.recorder import begin, finish
+from swarmsweep.kernels.state.run import MOST_TABLES, new_table
 from swarmsweep.render.markup import file_name
 from swarmsweep.store import base, folder, writer
 from swarmsweep.sweep import pool
@@ -21,8 +21,8 @@ from swarmsweep.sweep import pool
 SOLVE = """
 import dataclasses
 import swarmsweep as sw
-from swarmsweep.kernels.recorder import begin, finish
-from swarmsweep.kernels.run import MOST_TABLES, new_table
+from swarmsweep.kernels.run.recorder import begin, finish
+from swarmsweep.kernels.state.run import MOST_TABLES, new_table
 problem = sw.get_problem("spring/continuous")
 print(problem.evaluate([0.06, 0.5, 10]).f, problem._definition.entry.point.cache_hits)
 """
@@ -38,11 +38,8 @@ def test_a_damaged_cache_file_is_rebuilt_and_settings_leave_no_mark(tmp_path):
 
     cost, hits = run(NUMBA_OPT="0")
     assert (hits, run()) == ("0", [cost, "0"])
-    for pattern, damage in (
-        ("*.nbc", lambda data: data[:2000] + bytes(512) + data[2512:]),
-        ("*.nbi", lambda data: b""),
-    ):
-        for file in tmp_path.rglob(pattern):
+    for damage in (lambda data: data[:2000] + bytes(512) + data[2512:], lambda data: b""):
+        for file in tmp_path.glob("*/*/*"):
             file.write_bytes(damage(file.read_bytes()))
         assert run() == [cost, "0"]
     assert run() == [cost, "1"]

@@ -21,7 +21,7 @@ from collections.abc import Callable, Iterator, Sequence
 from os import _exit
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
-from swarmsweep.kernels.simd.machine_code import MachineCode
+from swarmsweep.kernels.compiling.machine_code import MachineCode
 from swarmsweep.kernels.tracing.references import is_users_file
 
 _RUN_FAILED = 3

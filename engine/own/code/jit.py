@@ -21,7 +21,9 @@ import numba
 import numpy as np
 from numba.extending import is_jitted, overload
 
-from swarmsweep.kernels.simd.compiler import IEEE, own_bounds_checks
+from swarmsweep.kernels.compiling.decorators import Helper, own_bounds_checks
+from swarmsweep.kernels.compiling.private import compiler
+from swarmsweep.kernels.compiling.session import compiler_session
 from swarmsweep.kernels.tracing.references import (
     closure_of,
     globals_of,
@@ -36,8 +38,9 @@ _DICT = "ConstantDict"
 
 
 class NotCompiled(Exception):
-    def __init__(self, reason: str, place: str | None = None) -> None:
+    def __init__(self, reason: str, place: str | None = None, is_lasting: bool = True) -> None:
         self.reason, self.place = reason, place
+        self.is_lasting = is_lasting  # false if another try might succeed
 
     def explain(self, function: Any) -> str:
         """Where and why. If Numba names no line, the function's first stands in."""
@@ -48,14 +51,13 @@ class NotCompiled(Exception):
         return f"{place}: {self.reason}" if place else self.reason
 
 
-def jit_copy(function: Any, inline: bool = True, tag: str = "", pipeline: Any = None) -> Any:
-    """A Numba dispatcher. It compiles, or fails to, when it first meets argument types.
+def jit_copy(function: Any, inline: bool = True, pipeline: type = compiler.Compiler) -> Any:
+    """A Numba dispatcher, for compiled code to call. It compiles, or fails to, with its caller.
 
-    `tag` goes into the names of its parts, which must differ from those of other cached code.
     `pipeline` takes the place of Numba's own.
     """
-    options = {"forceinline": inline} | ({"pipeline_class": pipeline} if pipeline else {})
-    copy = _Copier(function, compiled=True, options=options, tag=tag).convert(function, frozenset())
+    jit = functools.partial(Helper.of, passes=pipeline, forceinline=inline, boundscheck=True)
+    copy = _Copier(function, jit).convert(function, frozenset())
     if not is_jitted(copy):
         raise NotCompiled(f"it is a {type(function).__name__} object, not a function")
     return copy
@@ -66,7 +68,7 @@ def plain_copy(function: Any, edit: Edit | None = None, names: dict[str, Any] | 
 
     `edit` changes the code of each function in it, which may then read these further `names`.
     """
-    copier = _Copier(function, compiled=False)
+    copier = _Copier(function, jit=None)
     copier.edit, copier.names = edit or copier.edit, names or {}
     return copier.convert(function, frozenset())
 
@@ -74,7 +76,7 @@ def plain_copy(function: Any, edit: Edit | None = None, names: dict[str, Any] | 
 def attempt(compile: Callable[[], Result]) -> Result:
     """Run a compilation, turning Numba's page of errors into a NotCompiled of one line."""
     try:
-        with warnings.catch_warnings(), own_bounds_checks():
+        with warnings.catch_warnings(), own_bounds_checks(), compiler_session():
             warnings.simplefilter("ignore", numba.NumbaWarning)
             return compile()
     except NotCompiled:
@@ -101,13 +103,14 @@ def _explain(error: Exception) -> NotCompiled:
         for file, line in places
         if is_users_file(file)
     )
-    return NotCompiled(reason.rstrip(".:"), next(own, None))
+    is_passing = isinstance(error, MemoryError | OSError | ImportError | RecursionError)
+    return NotCompiled(reason.rstrip(".:"), next(own, None), is_lasting=not is_passing)
 
 
 class _Copier:
-    def __init__(self, function: Any, compiled: bool, options: Any = None, tag: str = "") -> None:
-        self._options, self._tag = options or {}, tag
-        self._home, self._compiled = getattr(function, "__module__", None), compiled
+    def __init__(self, function: Any, jit: Callable[[types.FunctionType], Helper] | None) -> None:
+        self._jit = jit
+        self._home, self._compiled = getattr(function, "__module__", None), jit is not None
         self._copies: dict[int, Any] = {}
         self.edit: Edit = lambda code: code
         self.names: dict[str, Any] = {}
@@ -164,9 +167,7 @@ class _Copier:
                 function.__kwdefaults__,
                 {} if self._compiled else dict(vars(function)),
             )
-            copy.__qualname__ += self._tag
-            jit = numba.njit(**self._options, boundscheck=True, **IEEE)
-            self._copies[id(function)] = function, jit(copy) if self._compiled else copy
+            self._copies[id(function)] = function, self._jit(copy) if self._jit else copy
             attributes = names_in(code).attributes
             space.update({n: self.convert(v, attributes) for n, v in globals_of(function).items()})
             for name, value in closure_of(function).items():

@@ -3,8 +3,13 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from numba.core import ir
-from numba.core.ir_utils import build_definitions, get_definition, guard, mk_unique_var
+from swarmsweep.kernels.compiling.private import (
+    build_definitions,
+    get_definition,
+    guard,
+    ir,
+    mk_unique_var,
+)
 
 # Of one statement: those that take its place, or None to leave it as it is.
 Rewrite = Callable[[ir.Stmt], list[ir.Stmt] | None]

@@ -6,7 +6,7 @@ import numpy as np
 from numba import carray, types
 from numba.extending import intrinsic
 
-from swarmsweep.kernels.scored import Scored
+from swarmsweep.kernels.solo.scored import Scored
 from swarmsweep.own.code.by_type import by_type, helper
 
 SIZE = 2**25  # numbers, which take memory only as they are written

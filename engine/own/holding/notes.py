@@ -13,7 +13,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from swarmsweep.kernels.solo import Stop
+from swarmsweep.kernels.solo.interface import Stop
 from swarmsweep.kernels.tracing.sources import changed
 from swarmsweep.own.code.jit import plain_copy
 from swarmsweep.own.holding import log

@@ -4,8 +4,8 @@ import time
 
 import numpy as np
 
-from swarmsweep.kernels.launch import Task
-from swarmsweep.kernels.tape import Evaluations
+from swarmsweep.kernels.run.launch import Task
+from swarmsweep.kernels.run.tape import Evaluations
 from swarmsweep.own.code.files import describe_error
 from swarmsweep.own.holding.notes import Notes
 from swarmsweep.own.holding.trial import Fault, Recording, Trial

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from swarmsweep.kernels.rules.duel import VERDICT
-from swarmsweep.kernels.run import CANCELLED, Run
+from swarmsweep.kernels.state.run import CANCELLED, Run
 from swarmsweep.own.code.jit import NotCompiled, attempt
 from swarmsweep.own.holding.notes import Notes, NotesGaveOut
 from swarmsweep.own.holding.trial import Fault, Recording, Trial

@@ -12,12 +12,12 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.core.compiler_lock import global_compiler_lock
 
-from swarmsweep.kernels.algorithm import Algorithm
-from swarmsweep.kernels.bridge import CONSTRAINTS
-from swarmsweep.kernels.interruption import tell_python_to_end
-from swarmsweep.kernels.launch import (
+from swarmsweep.kernels.compiling.private import global_compiler_lock
+from swarmsweep.kernels.declare.algorithm import Algorithm
+from swarmsweep.kernels.problem.bridge import CONSTRAINTS
+from swarmsweep.kernels.run.interruption import tell_python_to_end
+from swarmsweep.kernels.run.launch import (
     Cancelled,
     Launcher,
     PartFailed,
@@ -25,8 +25,8 @@ from swarmsweep.kernels.launch import (
     RunLimits,
     Task,
 )
-from swarmsweep.kernels.solo import Stop
-from swarmsweep.kernels.tape import Evaluations, Tape
+from swarmsweep.kernels.run.tape import Evaluations, Tape
+from swarmsweep.kernels.solo.interface import Stop
 
 MOST_NUMBERS = 2**23  # on one tape
 _TICK, _SECONDS_TO_LEAVE = 0.02, 1.0

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 from numba import types
-from numba.core import ir
 
+from swarmsweep.kernels.compiling.private import ir
 from swarmsweep.own.code.by_type import by_type, helper
 from swarmsweep.own.code.statements import assigned, called, definition, operation
 from swarmsweep.own.meaning.masks import as_index

@@ -3,9 +3,7 @@
 import functools
 from typing import Any
 
-from numba.core.compiler_machinery import register_pass
-from numba.core.typed_passes import NopythonTypeInference
-
+from swarmsweep.kernels.compiling.private import NopythonTypeInference, register_pass
 from swarmsweep.own.code.statements import rewrite
 from swarmsweep.own.meaning import guards, lists, loops, overlap, powers
 from swarmsweep.own.meaning.typed import Typed

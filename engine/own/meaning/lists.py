@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from numba import types
-from numba.core import ir
 
+from swarmsweep.kernels.compiling.private import ir
 from swarmsweep.own.code.by_type import helper
 from swarmsweep.own.code.statements import assigned, called, operation, statements_of
 from swarmsweep.own.meaning.typed import Typed

@@ -4,12 +4,15 @@ from typing import Any
 
 from llvmlite import ir as llvm
 from numba import types
-from numba.core import cgutils, ir
-from numba.core.analysis import compute_cfg_from_blocks
-from numba.core.callconv import RETCODE_USEREXC
 from numba.extending import intrinsic
 
-from swarmsweep.kernels.interruption import MUST_END
+from swarmsweep.kernels.compiling.private import (
+    RETCODE_USEREXC,
+    cgutils,
+    compute_cfg_from_blocks,
+    ir,
+)
+from swarmsweep.kernels.run.interruption import MUST_END
 from swarmsweep.own.code.statements import assigned, definition, operation
 
 _TURNS = 1024  # between questions, each of which is a call into Python

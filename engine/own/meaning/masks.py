@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 from numba import types
-from numba.core import ir
-from numba.core.compiler_machinery import FunctionPass, register_pass
 
+from swarmsweep.kernels.compiling.private import FunctionPass, ir, register_pass
 from swarmsweep.own.code.by_type import by_type
 from swarmsweep.own.code.statements import called, definition, refresh
 

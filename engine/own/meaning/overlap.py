@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 from numba import types
-from numba.core import cgutils, ir
 from numba.extending import intrinsic
-from numba.np.arrayobj import extents_may_overlap, get_array_memory_extents
 
+from swarmsweep.kernels.compiling.private import arrayobj, cgutils, ir
 from swarmsweep.own.code.by_type import by_type, helper
 from swarmsweep.own.code.statements import called, definition, operation
 from swarmsweep.own.meaning.typed import Typed
@@ -24,10 +23,10 @@ def _overlap(typer: Any, first: Any, second: Any) -> Any:
             shape, strides = (
                 cgutils.unpack_tuple(builder, t) for t in (array.shape, array.strides)
             )
-            ends += get_array_memory_extents(
+            ends += arrayobj.get_array_memory_extents(
                 context, builder, kind, array, shape, strides, array.data
             )
-        return extents_may_overlap(context, builder, *ends)
+        return arrayobj.extents_may_overlap(context, builder, *ends)
 
     return types.boolean(first, second), emit
 

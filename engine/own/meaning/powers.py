@@ -4,8 +4,8 @@ import functools
 import operator
 
 from numba import types
-from numba.core import ir
 
+from swarmsweep.kernels.compiling.private import ir
 from swarmsweep.own.code.statements import called, operation, statements_of
 from swarmsweep.own.meaning.typed import Typed
 

@@ -3,9 +3,13 @@
 from typing import Any
 
 from numba import types
-from numba.core import errors, ir
-from numba.core.typed_passes import NopythonTypeInference, PartialTypeInference
 
+from swarmsweep.kernels.compiling.private import (
+    NopythonTypeInference,
+    PartialTypeInference,
+    TypingError,
+    ir,
+)
 from swarmsweep.own.code.statements import Rewrite, operation, refresh, rewrite
 
 
@@ -16,7 +20,7 @@ class Typed:
         self._state, self._declared = state, state.return_type
         self.code: ir.FunctionIR = state.func_ir
         self.function = state.func_id.func
-        self.error: errors.TypingError | None = None  # why it has only some types
+        self.error: TypingError | None = None  # why it has only some types
         self._infer_what_can_be()
 
     def infer(self) -> None:
@@ -27,7 +31,7 @@ class Typed:
         try:
             self.infer()
             self.error = None
-        except errors.TypingError as error:
+        except TypingError as error:
             self.error = error
             PartialTypeInference().run_pass(self._state)
 
@@ -64,7 +68,7 @@ class Typed:
             return True
         try:
             self.infer()
-        except errors.TypingError:
+        except TypingError:
             for block, body in before:
                 block.body = body
             refresh(self.code)

@@ -5,10 +5,12 @@ import sys
 from types import CodeType
 from typing import Any
 
-from numba.core import ir
-from numba.core.analysis import compute_cfg_from_blocks
-from numba.core.compiler_machinery import FunctionPass, register_pass
-
+from swarmsweep.kernels.compiling.private import (
+    FunctionPass,
+    compute_cfg_from_blocks,
+    ir,
+    register_pass,
+)
 from swarmsweep.own.code.by_type import helper
 from swarmsweep.own.code.statements import called, operation, refresh
 

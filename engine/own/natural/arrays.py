@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 from numba import types
-from numba.cpython.unsafe.tuple import tuple_setitem
 
-from swarmsweep.kernels.scored import is_list_of_scores
-from swarmsweep.kernels.simd.compiler import specialise
+from swarmsweep.kernels.compiling.decorators import specialise
+from swarmsweep.kernels.compiling.private import tuple_setitem
+from swarmsweep.kernels.solo.scored import is_list_of_scores
 from swarmsweep.own.code.by_type import by_type, helper
 
 PLAIN_REDUCTIONS = (
@@ -77,24 +77,20 @@ def _join_list(parts: list[np.ndarray], axis: int) -> np.ndarray:
     return joined
 
 
-def _joining(name: str, shaped: Any) -> Any:
+def _joining(shaped: Any) -> Any:
     """A function of (parts, axis) that joins `shaped(part, axis)` of each part."""
 
     def each(parts: Any, axis: Any) -> Any:
         if len(parts) == 1:
-            return named(lambda parts, axis: (shaped(as_array(parts[0]), axis),))
-        return named(lambda parts, axis: (shaped(as_array(parts[0]), axis),) + of(parts[1:], axis))  # noqa: RUF005
+            return lambda parts, axis: (shaped(as_array(parts[0]), axis),)
+        return lambda parts, axis: (shaped(as_array(parts[0]), axis),) + of(parts[1:], axis)  # noqa: RUF005
 
     def join(parts: Any, axis: Any) -> Any:
         if isinstance(parts, types.BaseTuple):
-            return named(lambda parts, axis: np.concatenate(of(parts, axis), axis))
-        return named(
-            lambda parts, axis: _join_list([shaped(as_array(part), axis) for part in parts], axis)
+            return lambda parts, axis: np.concatenate(of(parts, axis), axis)
+        return lambda parts, axis: _join_list(
+            [shaped(as_array(part), axis) for part in parts], axis
         )
-
-    def named(function: Any) -> Any:
-        function.__qualname__ += name  # cached machine code is linked by name
-        return function
 
     of = by_type(each)
     return by_type(join)
@@ -107,10 +103,10 @@ def _as_column(part: Any, axis: Any) -> Any:
     return lambda part, axis: part
 
 
-_join_flat = _joining("flat", helper(lambda part, axis: np.atleast_1d(part)))
-_join_rows = _joining("rows", helper(lambda part, axis: np.atleast_2d(part)))
-_join_columns = _joining("columns", _as_column)
-stack = _joining("new", helper(lambda part, axis: np.expand_dims(np.asarray(part), axis)))
+_join_flat = _joining(helper(lambda part, axis: np.atleast_1d(part)))
+_join_rows = _joining(helper(lambda part, axis: np.atleast_2d(part)))
+_join_columns = _joining(_as_column)
+stack = _joining(helper(lambda part, axis: np.expand_dims(np.asarray(part), axis)))
 
 
 @helper

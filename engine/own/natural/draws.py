@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from swarmsweep.kernels.simd.compiler import specialise
+from swarmsweep.kernels.compiling.decorators import specialise
 from swarmsweep.own.code.by_type import by_type, helper
 from swarmsweep.own.natural.arrays import take
 
@@ -118,7 +118,7 @@ def drawing(owner: str, name: str) -> Any:
         f"lambda rng, given: {owner}.{name}(*_checked(given, {is_valid}))",
         {"np": np, "_checked": _checked},
     )
-    native.__qualname__ = title.replace(".", "_")  # cached machine code is linked by name
+    native.__qualname__ = title.replace(".", "_")
     draw = helper(native)
 
     def choose(rng: Any, given: Any, size: Any) -> Any:

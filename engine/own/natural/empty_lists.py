@@ -7,10 +7,12 @@ before such a sum, the empty list is extended by none of the other side's member
 import operator
 from typing import Any
 
-from numba.core import ir
-from numba.core.analysis import compute_cfg_from_blocks
-from numba.core.compiler_machinery import FunctionPass, register_pass
-
+from swarmsweep.kernels.compiling.private import (
+    FunctionPass,
+    compute_cfg_from_blocks,
+    ir,
+    register_pass,
+)
 from swarmsweep.own.code.by_type import helper
 from swarmsweep.own.code.statements import assigned, called, definition, refresh
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from numba.core.registry import cpu_target
 
+from swarmsweep.kernels.compiling.private import cpu_target
 from swarmsweep.kernels.tracing.references import instructions_in, is_users_module
 from swarmsweep.own.natural.stand_ins import FUNCTIONS
 

@@ -6,10 +6,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from numba import types
-from numba.core import ir
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.compiler_machinery import AnalysisPass, register_pass
 
+from swarmsweep.kernels.compiling.private import (
+    AnalysisPass,
+    global_compiler_lock,
+    ir,
+    register_pass,
+)
 from swarmsweep.own.natural import sorting
 
 _ORDERING = (operator.lt, operator.le, operator.gt, operator.ge, min, max, sorted, "list.sort")

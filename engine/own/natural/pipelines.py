@@ -2,13 +2,18 @@
 
 from typing import Any
 
-from numba.core import ir
-from numba.core.compiler import CompilerBase, DefaultPassBuilder
-from numba.core.compiler_machinery import register_pass
-from numba.core.typed_passes import NopythonTypeInference
-from numba.core.untyped_passes import InlineClosureLikes, IRProcessing, MakeFunctionToJitFunction
 from numba.extending import is_jitted
 
+from swarmsweep.kernels.compiling.decorators import Helper
+from swarmsweep.kernels.compiling.pipelines import pipeline
+from swarmsweep.kernels.compiling.private import (
+    InlineClosureLikes,
+    IRProcessing,
+    MakeFunctionToJitFunction,
+    NopythonTypeInference,
+    ir,
+    register_pass,
+)
 from swarmsweep.own.meaning.inference import InferAndGuard, InferPythonsTypes
 from swarmsweep.own.meaning.masks import UnfoldMasks
 from swarmsweep.own.meaning.unassigned import GuardUnassigned
@@ -18,47 +23,30 @@ from swarmsweep.own.natural.rewriting import UseStandIns
 
 
 @register_pass(mutates_CFG=True, analysis_only=False)
-class _NameInnerFunctions(MakeFunctionToJitFunction):
-    """Numba gives them all one name, and cached machine code is linked by name.
+class _CompileInnerFunctionsAlike(MakeFunctionToJitFunction):
+    """Numba would compile them by its own pipeline."""
 
-    It would also compile them by its own pipeline.
-    """
-
-    _name = "swarmsweep_name_inner_functions"
+    _name = "swarmsweep_compile_inner_functions_alike"
 
     def run_pass(self, state: Any) -> bool:
         blocks = state.func_ir.blocks.values()
         assignments = (statement for block in blocks for statement in block.find_insts(ir.Assign))
         makers = [s for s in assignments if getattr(s.value, "op", "") == "make_function"]
         has_changed = bool(super().run_pass(state))
-        for number, maker in enumerate(makers):
+        for maker in makers:
             if isinstance(maker.value, ir.Global) and is_jitted(maker.value.value):
-                inner = maker.value.value
-                inner.py_func.__qualname__ = f"{state.func_id.func_qualname}_{number}"
-                inner._compiler.pipeline_class = type(state.pipeline)  # noqa: SLF001
+                inner = maker.value.value.py_func
+                maker.value.value = Helper.of(inner, type(state.pipeline))
         return has_changed
 
 
-def _pipeline(replacements: dict[Any, list[Any]]) -> Any:
-    steps = {
-        MakeFunctionToJitFunction: [_NameInnerFunctions],
+def _pipeline(replacements: dict[type, list[type]]) -> type:
+    usual = {
+        MakeFunctionToJitFunction: [_CompileInnerFunctionsAlike],
         IRProcessing: [IRProcessing, GuardUnassigned],
         NopythonTypeInference: [InferAndGuard, FindOrderings],
-        **replacements,
     }
-
-    class Pipeline(CompilerBase):
-        def define_pipelines(self) -> list[Any]:
-            manager = DefaultPassBuilder.define_nopython_pipeline(self.state)
-            manager.passes = [
-                (step, about)
-                for usual, about in manager.passes
-                for step in steps.get(usual, [usual])
-            ]
-            manager.finalize()
-            return [manager]
-
-    return Pipeline
+    return pipeline(usual | replacements)
 
 
 OfFormulas = _pipeline({IRProcessing: [IRProcessing], NopythonTypeInference: [InferPythonsTypes]})

@@ -5,9 +5,9 @@ import random
 from typing import Any
 
 from numba import types
-from numba.cpython import randomimpl
 from numba.extending import intrinsic
 
+from swarmsweep.kernels.compiling.private import randomimpl
 from swarmsweep.own.code.by_type import helper
 
 _SLOPE = 4 * math.exp(-0.5) / math.sqrt(2.0)

@@ -4,9 +4,7 @@ import inspect
 import types
 from typing import Any
 
-from numba.core import ir
-from numba.core.compiler_machinery import FunctionPass, register_pass
-
+from swarmsweep.kernels.compiling.private import FunctionPass, ir, register_pass
 from swarmsweep.own.code.statements import assigned, definition, refresh
 from swarmsweep.own.natural.stand_ins import FUNCTIONS, METHODS, AsTuple, Call, Inlined
 

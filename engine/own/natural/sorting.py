@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from swarmsweep.kernels.interruption import callback
+from swarmsweep.kernels.run.interruption import callback
 from swarmsweep.own.code.by_type import by_type, helper
 from swarmsweep.own.natural.arrays import as_array, split_at
 

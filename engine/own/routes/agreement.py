@@ -14,8 +14,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from swarmsweep.kernels import bridge, noise
-from swarmsweep.kernels.returned import BadResult, read_result
+from swarmsweep.kernels.problem import bridge
+from swarmsweep.kernels.problem.returned import BadResult, read_result
+from swarmsweep.kernels.state import noise
 from swarmsweep.kernels.tracing.handlers import is_raised_on_purpose
 from swarmsweep.own.code.files import describe_error
 from swarmsweep.own.routes.route import Route, Subject

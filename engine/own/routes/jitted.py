@@ -13,10 +13,11 @@ from typing import Any
 
 from numba import types
 
-from swarmsweep.kernels import bridge
-from swarmsweep.kernels.simd.compiler import kernel, specialise
-from swarmsweep.kernels.simd.machine_code import cache_file, read_cached, write_cached
-from swarmsweep.own.code.cache_key import cache_key
+from swarmsweep.kernels.compiling.cache import cache_file, read_cached, write_cached
+from swarmsweep.kernels.compiling.decorators import kernel, llvm_text, specialise
+from swarmsweep.kernels.compiling.keys import key_of
+from swarmsweep.kernels.compiling.private import CPUDispatcher
+from swarmsweep.kernels.problem import bridge
 from swarmsweep.own.code.jit import NotCompiled, attempt, jit_copy
 from swarmsweep.own.natural.pipelines import OfFormulas
 from swarmsweep.own.routes.route import COMPILED, IN_LANES, Route, Subject
@@ -49,20 +50,20 @@ def jitted_routes(subject: Subject) -> Iterator[Route]:
 def jitted_route(as_tuple: bool, subject: Subject) -> Route:
     """What is learnt by compiling is cached beside the code, so that it is not done again."""
     dims = len(subject.variables)
-    key = cache_key(jit_copy(subject.function), dims, as_tuple)
-    name, note = key or "user", cache_file(key) if key else None
-    inner = jit_copy(subject.function, tag=name, pipeline=OfFormulas)
-    formula = kernel(specialise(_outer, name, INNER=inner))
+    inner = jit_copy(subject.function, pipeline=OfFormulas)
+    formula: CPUDispatcher = kernel(specialise(_outer, "user", INNER=inner))
+    key = key_of(formula, dims, as_tuple)
+    note = cache_file(key) if key else None
     known = json.loads(read_cached(note) or "{}")
     if not known:
         x = types.UniTuple(types.float64, dims) if as_tuple else types.float64[::1]
         attempt(lambda: formula.compile((x,)))
         returned = formula.overloads[x,].signature.return_type
         known["has_block"] = as_tuple and bridge.is_scalar(returned)
-    point = attempt(lambda: bridge.compile_point(formula, dims, name, bool(key), as_tuple))
+    point = attempt(lambda: bridge.compile_point(formula, dims, "user", as_tuple))
 
     def block(measure: Any) -> Any:
-        return attempt(lambda: bridge.compile_block(formula, dims, name, bool(key), measure))
+        return attempt(lambda: bridge.compile_block(formula, dims, "user", measure))
 
     entry = bridge.Entry(point, block if known["has_block"] else None)
     if "path" not in known:
@@ -77,5 +78,5 @@ def jitted_route(as_tuple: bool, subject: Subject) -> Route:
 def is_vectorised(block: Any) -> bool:
     """Whether the loop over lanes was vectorised: only then are whole vectors of scores stored."""
     return bool(
-        re.search(r"^vector\.(body|ph)|store <(?:[48]|16) x double>", block.inspect_llvm(), re.M)
+        re.search(r"^vector\.(body|ph)|store <(?:[48]|16) x double>", llvm_text(block), re.M)
     )

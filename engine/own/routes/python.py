@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels import bridge
-from swarmsweep.kernels.returned import Returned, read_result
+from swarmsweep.kernels.problem import bridge
+from swarmsweep.kernels.problem.returned import Returned, read_result
 from swarmsweep.own.code.inspection import costs_returned_alone
 from swarmsweep.own.code.jit import plain_copy
 from swarmsweep.own.routes.route import PYTHON, Route, Subject

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels import noise
+from swarmsweep.kernels.state import noise
 from swarmsweep.kernels.tracing.graph import LOGICAL, Graph, Node, Term
 from swarmsweep.kernels.tracing.interpret import interpret, needed_for
 from swarmsweep.kernels.tracing.ranges import Ranges

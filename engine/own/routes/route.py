@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from swarmsweep.kernels.bridge import Entry
+from swarmsweep.kernels.problem.bridge import Entry
 from swarmsweep.problems.variables import Variable
 
 IN_LANES, COMPILED, PYTHON = "lanes", "compiled", "python"

@@ -1,0 +1,1 @@
+"""How Python becomes machine code: our decorators, what we change in Numba, and the cache."""

@@ -1,0 +1,1 @@
+"""How algorithms are declared: rules, optimisers and their parameters."""

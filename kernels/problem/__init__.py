@@ -1,0 +1,1 @@
+"""A problem's C interface: the functions that optimisers call, and what a formula may return."""

@@ -1,0 +1,1 @@
+"""Making runs: the launcher, the recorder, and the tape, timing and ending of a run."""

@@ -1,0 +1,241 @@
+"""One run at a time: the `run` that solo optimisers, ours and users', are given.
+
+It exists twice, with the same attributes: as a type for compiled code, and as `PythonRun`. Both go
+through the recorder in lane 0, so neither can overspend the budget.
+"""
+
+import ctypes
+import functools
+from typing import Any, TypeAlias
+
+import numpy as np
+from numba import carray, types
+from numba.extending import intrinsic, models, overload_attribute, overload_method, register_model
+
+from swarmsweep.kernels.compiling.decorators import IEEE, cached_jit, kernel, rare
+from swarmsweep.kernels.problem.bridge import CONSTRAINTS, EQUALITIES, INEQUALITIES, split_values
+from swarmsweep.kernels.run.recorder import FAILED, begin, finish, running
+from swarmsweep.kernels.solo.scored import Scored, Scores, is_list_of_scores, rows_of
+from swarmsweep.kernels.solo.scoring import (
+    POINT_SHAPE,
+    POINTS_SHAPE,
+    better,
+    better_rows,
+    evaluate_one,
+    evaluate_rows,
+    listed_rows,
+    order_rows,
+    scored_at,
+)
+from swarmsweep.kernels.state.grids import GRID_HEAD, choices
+from swarmsweep.kernels.state.run import RUN, Run, state_at
+
+Solo: TypeAlias = "PythonRun"  # for annotations: compiled code is given a twin of it
+
+
+class Stop(BaseException):
+    """Ends a Python optimiser with nothing left to spend. `except Exception` lets it by."""
+
+
+class SoloType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Solo")
+
+
+SOLO = SoloType()
+register_model(SoloType)(models.OpaqueModel)
+
+
+@intrinsic
+def state_of(typer: Any, solo: Any) -> Any:
+    return RUN(SOLO), lambda context, builder, signature, given: given[0]
+
+
+@intrinsic
+def solo_at(typer: Any, address: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        return builder.inttoptr(given[0], context.get_value_type(SOLO))
+
+    return SOLO(types.int64), emit
+
+
+@kernel
+def last_constraints(run: Solo) -> tuple[np.ndarray, np.ndarray]:
+    """`run.constraints()` without the copies. The next evaluation writes over them."""
+    state = state_of(run)
+    middle = CONSTRAINTS + max(int(state.values[INEQUALITIES]), 0)
+    values = carray(state.values, middle + int(state.values[EQUALITIES]))
+    return values[CONSTRAINTS:middle], values[middle:]
+
+
+@rare
+def _constraints(run: Solo) -> tuple[np.ndarray, np.ndarray]:
+    g, h = last_constraints(run)
+    return g.copy(), h.copy()
+
+
+@kernel
+def equality_tolerance(run: Solo) -> float:
+    return float(state_of(run).equality_tolerance)
+
+
+@kernel
+def give_up(run: Solo) -> None:
+    """Mark the run with its optimiser's `failure`."""
+    state_of(run).tally[FAILED] = 1
+
+
+@kernel
+def level_of(run: Solo) -> float:
+    """The violation that the ε rule now ignores."""
+    return state_of(run).level[0, 0]
+
+
+@rare
+def _discrete(run: Run) -> np.ndarray:
+    return np.array([choices(run, d) > 0 for d in range(run.dims)])
+
+
+@rare
+def _evaluate_all(run: Run, points: Any) -> list[Scored]:
+    rows = evaluate_rows(run, points)
+    return [scored_at(rows, i) for i in range(len(rows))]
+
+
+@intrinsic
+def _read_only(typer: Any, array: Any) -> Any:
+    """A change to the bounds would reach the engine, and every later run."""
+    return array.copy(readonly=True)(array), lambda context, builder, signature, given: given[0]
+
+
+# Numba compares these functions' signatures with their results', annotations included.
+_OPTIONS = {"jit_options": {"forceinline": True, **IEEE}}
+_ATTRIBUTES: dict[str, Any] = {
+    "lower": lambda run: _read_only(carray(state_of(run).lower, state_of(run).dims)),
+    "upper": lambda run: _read_only(carray(state_of(run).upper, state_of(run).dims)),
+    "discrete": lambda run: _discrete(state_of(run)),
+    "running": lambda run: running(state_of(run)),
+    "progress": lambda run: state_of(run).evaluations / state_of(run).budget,
+    "evaluations": lambda run: state_of(run).evaluations,
+    "budget": lambda run: state_of(run).budget,
+    "seed": lambda run: state_of(run).seeds[state_of(run).first],
+}
+_BETTER: dict[tuple[bool, bool], Any] = {  # by whether each side is a list
+    (False, False): lambda run, a, b: better(state_of(run), a, b),
+    (False, True): lambda run, a, b: better_rows(state_of(run), listed_rows([a]), listed_rows(b)),
+    (True, False): lambda run, a, b: better_rows(state_of(run), listed_rows(a), listed_rows([b])),
+    (True, True): lambda run, a, b: better_rows(state_of(run), listed_rows(a), listed_rows(b)),
+}
+for _name, _getter in _ATTRIBUTES.items():
+    overload_attribute(SoloType, _name, **_OPTIONS)((lambda got: lambda run: got)(_getter))
+overload_method(SoloType, "evaluate", **_OPTIONS)(
+    lambda run, x: lambda run, x: evaluate_one(state_of(run), x)
+)
+overload_method(SoloType, "evaluate_all", **_OPTIONS)(
+    lambda run, points: lambda run, points: _evaluate_all(state_of(run), points)
+)
+overload_method(SoloType, "better", **_OPTIONS)(
+    lambda run, a, b: _BETTER[is_list_of_scores(a), is_list_of_scores(b)]
+)
+overload_method(SoloType, "order", **_OPTIONS)(
+    lambda run, scores: lambda run, scores: order_rows(state_of(run), listed_rows(scores))
+)
+overload_method(SoloType, "constraints", **_OPTIONS)(lambda run: lambda run: _constraints(run))
+
+
+def _begin_or_finish(address: int, finishing: bool) -> None:
+    if finishing:
+        finish(state_at(address))
+    else:
+        begin(state_at(address))
+
+
+def _evaluate_at(address: int, x: np.ndarray) -> tuple[Any, ...]:
+    return evaluate_one(state_at(address), x)[:]
+
+
+def _better_at(address: int, a: Any, b: Any) -> bool:
+    first, second = Scored(a[0], 0.0, a[2], False, a[1]), Scored(b[0], 0.0, b[2], False, b[1])
+    return better(state_at(address), first, second)
+
+
+def _evaluate_rows_at(address: int, points: np.ndarray) -> np.ndarray:
+    return evaluate_rows(state_at(address), points)
+
+
+def _better_rows_at(address: int, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return better_rows(state_at(address), a, b)
+
+
+def _order_rows_at(address: int, rows: np.ndarray) -> np.ndarray:
+    return order_rows(state_at(address), rows)
+
+
+def _of_tables(function: Any, tables: int) -> Any:
+    return cached_jit(function, (types.int64, *[types.float64[:, ::1]] * tables))
+
+
+def compiled_begin_or_finish() -> Any:
+    """A compiled function of (the address of a run, whether to finish it rather than begin it)."""
+    return cached_jit(_begin_or_finish, (types.int64, types.boolean))
+
+
+class PythonRun:
+    """What an optimiser that stays in Python is given."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._address = run, ctypes.addressof(run)
+        triple = types.UniTuple(types.float64, 3)
+        self._evaluate = cached_jit(_evaluate_at, (types.int64, types.float64[::1]))
+        self._better = cached_jit(_better_at, (types.int64, triple, triple))
+        self.lower, self.upper = run.arrays["lower"].copy(), run.arrays["upper"].copy()
+        self.discrete = run.arrays["grid"][GRID_HEAD - 1 :: GRID_HEAD][: run.dims] > 0
+        self.budget, self.seed = int(run.budget), int(run.seeds[run.first])
+
+    # Each is compiled, or loaded, only if it is used.
+    _evaluate_rows = functools.cached_property(lambda self: _of_tables(_evaluate_rows_at, 1))
+    _better_rows = functools.cached_property(lambda self: _of_tables(_better_rows_at, 2))
+    _order_rows = functools.cached_property(lambda self: _of_tables(_order_rows_at, 1))
+
+    @property
+    def evaluations(self) -> int:
+        return int(self._run.evaluations)
+
+    @property
+    def progress(self) -> float:
+        return self.evaluations / self.budget
+
+    @property
+    def running(self) -> bool:
+        return self.evaluations < self.budget and not self._run.stop
+
+    def evaluate(self, x: Any) -> Scored:
+        if self._run.evaluations >= self.budget or self._run.stop:
+            raise Stop
+        if (point := np.array(x, float)).ndim != 1:
+            raise ValueError(POINT_SHAPE)
+        return Scored(*self._evaluate(self._address, point))
+
+    def evaluate_all(self, points: Any) -> Scores:
+        table, affordable = np.array(points, float, order="C"), self.budget - self._run.evaluations
+        if table.ndim != 2 and table.size:
+            raise ValueError(POINTS_SHAPE)
+        if not len(table):
+            return Scores(rows_of([]))
+        if affordable > 0 and not self._run.stop:
+            rows = self._evaluate_rows(self._address, table[:affordable])
+            if len(table) <= affordable and not self._run.stop:
+                return Scores(rows)
+        raise Stop
+
+    def order(self, scores: Any) -> np.ndarray:
+        return self._order_rows(self._address, rows_of(scores))
+
+    def better(self, a: Any, b: Any) -> Any:
+        if type(a) is Scores or not (hasattr(a, "measure") and hasattr(b, "measure")):
+            return self._better_rows(self._address, rows_of(a), rows_of(b))
+        triples = ((score.f, score.measure, score.violated) for score in (a, b))
+        return bool(self._better(self._address, *triples))
+
+    def constraints(self) -> tuple[np.ndarray, np.ndarray]:
+        return split_values(self._run.arrays["values"])[1:]

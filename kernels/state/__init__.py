@@ -1,0 +1,1 @@
+"""What a block of runs holds: the struct that Python shares, scores, grids and noise."""

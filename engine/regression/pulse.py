@@ -44,7 +44,8 @@ def _is_ours(frame: FrameType) -> bool:
 
 def _case_of(caller: FrameType) -> tuple[str, list[str]]:
     """What a launch runs, with a NUL where its config belongs; and the config of each run."""
-    for frame in filter(_is_ours, _stack(caller)):
+    frames = filter(_is_ours, _stack(caller))
+    for frame in sorted(frames, key=lambda frame: "chunk" not in frame.f_locals):
         with contextlib.suppress(KeyError, AttributeError):
             segment = frame.f_locals["segment"]
             names, chunk = list(segment.method.configs), frame.f_locals.get("chunk", slice(0))

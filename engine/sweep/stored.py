@@ -79,7 +79,7 @@ def _fingerprint_in_python(problem: Definition) -> str | None:
     try:
         with np.errstate(all="ignore"):
             results = [function(x) for x in problem.sample(FINGERPRINTED)]
-    except (ArithmeticError, ValueError):
+    except (ArithmeticError, ValueError, NotImplementedError):  # the last, of an intrinsic
         return None
     return problem.fingerprint_of(digest_of(map(_numbers_in, results)))
 

@@ -186,7 +186,8 @@ def _split(
         unseen = read_problems(held_out)
     by_id = {problem.id: problem for problem in unseen}
     for problem in problems:
-        if by_id.get(problem.id, problem).fingerprint != problem.fingerprint:
+        namesake = by_id.get(problem.id, problem)
+        if namesake is not problem and namesake.fingerprint != problem.fingerprint:
             raise InputError(f"Two problems are named {problem.id}. Give one another name.")
     tuned_on = tuple(problem for problem in problems if problem.id not in by_id)
     if not tuned_on:

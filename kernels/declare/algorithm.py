@@ -27,7 +27,7 @@ class Optimiser(AlgorithmPart):
     effort: float = 1.0  # its time per evaluation over PSO's, roughly
     revision: int = 1  # as for a rule
     standing: Standing | None = None  # a user's own has none
-    scores_many: bool = False  # whether it uses many.py
+    scores_many: bool = False  # whether it scores batches with optimisers/solo/values.py
     scores_populations: bool = False  # whether it may call run.evaluate_all
     refuses_nan: bool = False  # whether a point with a NaN in it loses, or goes to a bound
     # The size of the population for a number of variables, if its first parameter is left at 0.

@@ -99,7 +99,7 @@ class Launcher:
             tally=aligned_rows(TALLY_SIZE),
             best_score=aligned_rows(SCORE_SIZE + 1),
             score=aligned_rows(SCORE_SIZE + 1),
-            population_scores=aligned_rows(SCORE_SIZE + 1),
+            batch_scores=aligned_rows(SCORE_SIZE + 1),
             rule_stream=aligned_rows(4),
             level=aligned_rows(3),
             has_equalities=aligned_rows(1),
@@ -188,13 +188,7 @@ class Launcher:
             spare_row=spare_row.ctypes.data,
         )
         run.calls_python, run.tape_room, run.playing = task.interpreted, 0, False
-        if algorithm.optimiser.scores_many and not tape and task.entry.values_block:
-            run.fill(values_block=task.entry.values_block.address, value_rows=self._value_rows)
-        else:
-            run.values_block = 0
-        in_lanes = algorithm.optimiser.scores_populations and not (task.entry.draws or tape)
-        population_block = task.entry.block(measure) if in_lanes else None
-        run.population_block = population_block.address if population_block else 0
+        self._choose_batches(task, algorithm, is_taped=tape is not None)
         search, width = algorithm.optimiser.compiled(), 1 if algorithm.optimiser.solo else LANES
         for first in range(0, len(seeds), width):
             run.first, run.lanes = first, min(width, len(seeds) - first)
@@ -221,6 +215,18 @@ class Launcher:
             dict(zip(TRACED, trace, strict=True)),
             kept,
         )
+
+    def _choose_batches(self, task: Task, algorithm: Algorithm, is_taped: bool) -> None:
+        """A tape keeps points one by one, and a rule with a state needs more than the values."""
+        run, entry, optimiser = self._run, task.entry, algorithm.optimiser
+        run.values_block = run.batch_block = 0
+        if is_taped:
+            return
+        if optimiser.scores_many and not algorithm.rule.keeps_state and entry.values_block:
+            run.fill(values_block=entry.values_block.address, value_rows=self._value_rows)
+        elif optimiser.scores_populations and not entry.draws:
+            block = entry.block(algorithm.rule.measure)
+            run.batch_block = block.address if block else 0
 
     def _seed_noise(self, entry: Entry, seeds: np.ndarray) -> None:
         run, self._noise = self._run, [noise.stream_of(seed) for seed in seeds.tolist()]

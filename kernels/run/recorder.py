@@ -5,7 +5,6 @@ functions: `running` and `evaluate`.
 """
 
 import math
-from typing import Any
 
 from swarmsweep.kernels.compiling.decorators import kernel, rare
 from swarmsweep.kernels.problem.bridge import (
@@ -18,8 +17,8 @@ from swarmsweep.kernels.problem.bridge import (
 )
 from swarmsweep.kernels.rules.dispatch import advance_rule, as_measured, finally_beats, measure_step
 from swarmsweep.kernels.run.tape import keep, play
-from swarmsweep.kernels.simd.lanes import LANES, any_lane, every_lane, where
-from swarmsweep.kernels.simd.memory import Row, call
+from swarmsweep.kernels.simd.lanes import LANES, any_lane, every_lane, first_lane, where
+from swarmsweep.kernels.simd.memory import Reals, Row, call
 from swarmsweep.kernels.simd.streams import seed_lane, warm_up
 from swarmsweep.kernels.state.grids import snap
 from swarmsweep.kernels.state.noise import add_draws
@@ -143,6 +142,34 @@ def record(run: Run, x: Row) -> Score:
 
 
 @rare
+def record_batch(run: Run, x: Row, scores: Row, count: int) -> None:
+    """Count the first lanes in turn, as points of one run. Each score gets the rule's measure."""
+    for k in range(count):
+        f, violation, violated = scores[0, k], scores[1, k], scores[2, k]
+        if _only_counts(run, f, violation, violated):
+            run.evaluations += 1
+            run.tally[FEASIBLE] += 1.0 if violated == 0 else 0.0
+            continue
+        for j in range(MEASURE_ROW + 1):
+            run.score[j] = scores[j, k]
+        for d in range(run.dims):
+            run.winner[d] = x[d, k]
+        scores[MEASURE_ROW, k] = first_lane(record(run, run.winner).violation)
+
+
+@kernel
+def _only_counts(run: Run, f: float, violation: float, violated: float) -> bool:
+    """Whether a point cannot be the best, and nothing else is to be learnt from it."""
+    best = run.best_score
+    if run.rule_keeps_state or violation == math.inf or run.evaluations + 1 == run.next_event:
+        return False
+    if best[2, 0] == 0:
+        return violated != 0 or not f < best[0, 0]
+    is_no_nearer = violation > best[1, 0] and violated >= best[2, 0]
+    return is_no_nearer and run.feasibility_first != 0 and not math.isnan(best[0, 0])
+
+
+@rare
 def _inputs_for(run: Run, x: Row) -> Row:
     """The point on its grid, followed by a noisy problem's draws."""
     if run.discrete:
@@ -183,7 +210,7 @@ def _measure_values(run: Run) -> float:
 
 
 @kernel
-def _fill_with_nan(values: Any) -> None:
+def _fill_with_nan(values: Reals) -> None:
     """It has as many constraints as the point before it."""
     values[COST], values[INEQUALITIES] = math.nan, max(values[INEQUALITIES], 0.0)
     for j in range(int(values[INEQUALITIES] + values[EQUALITIES])):

@@ -15,16 +15,13 @@ from numba.extending import intrinsic, models, overload_attribute, overload_meth
 from swarmsweep.kernels.compiling.decorators import IEEE, cached_jit, kernel, rare
 from swarmsweep.kernels.problem.bridge import CONSTRAINTS, EQUALITIES, INEQUALITIES, split_values
 from swarmsweep.kernels.run.recorder import FAILED, begin, finish, running
+from swarmsweep.kernels.solo.ranking import better, better_rows, listed_rows, order_rows
 from swarmsweep.kernels.solo.scored import Scored, Scores, is_list_of_scores, rows_of
 from swarmsweep.kernels.solo.scoring import (
     POINT_SHAPE,
     POINTS_SHAPE,
-    better,
-    better_rows,
     evaluate_one,
     evaluate_rows,
-    listed_rows,
-    order_rows,
     scored_at,
 )
 from swarmsweep.kernels.state.grids import GRID_HEAD, choices

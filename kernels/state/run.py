@@ -41,10 +41,10 @@ class Run(Struct):
         ("discrete", Integer),  # whether points must be moved to the grid
         ("grid", Reals),
         ("score_block", Integer),  # an address, or 0 if the problem has no lane path
-        ("values_block", Integer),  # an address, or 0; see many.py
+        ("values_block", Integer),  # the same, for batches that need every constraint
         ("value_rows", RowPointer),  # for it to write to
-        ("population_block", Integer),  # score_block for solo_scoring.py, or 0
-        ("population_scores", RowPointer),  # for it to write to
+        ("batch_block", Integer),  # score_block for the batches of solo/scoring.py, or 0
+        ("batch_scores", RowPointer),  # for it to write to
         ("evaluate_point", Integer),  # an address
         ("sign", Real),  # -1 to maximise
         ("equality_tolerance", Real),
@@ -53,7 +53,7 @@ class Run(Struct):
         ("draw_functions", Integers),
         ("noise_states", Integers),
         # The algorithm.
-        ("rule", Integer),  # its place in rules/dispatch.py; rules/rule.py explains what follows
+        ("rule", Integer),  # its place in rules/dispatch.py; declare/rule.py explains what follows
         ("feasibility_first", Integer),
         ("rule_keeps_state", Integer),
         ("measures", Integer),  # whether the rule measures violation in its own way

@@ -43,7 +43,10 @@ from swarmsweep.kernels.compiling.private import compiler
 usual, typed = compiler.CompilerBase.compile_extra, []
 compiler.CompilerBase.compile_extra = lambda self, f: typed.append(f.__name__) or usual(self, f)
 emit = llvm.TargetMachine.emit_object
-llvm.TargetMachine.emit_object = lambda *given: typed.append("traced") or emit(*given)
+def emit_and_count(machine, module):  # the handler of crashes has no numbers
+    typed.extend(["traced"] * ("double" in str(module)))
+    return emit(machine, module)
+llvm.TargetMachine.emit_object = emit_and_count
 with warnings.catch_warnings(record=True) as warned:
     try:
         print({call})

@@ -42,10 +42,7 @@ from swarmsweep.kernels.optimisers.solo.parts import (
     reordered,
 )
 from swarmsweep.kernels.optimisers.solo.shade_parts import draw_parameters, learn, new_memory
-from swarmsweep.kernels.simd.functions import exp, log
-from swarmsweep.kernels.solo.interface import Solo, equality_tolerance
-from swarmsweep.kernels.solo.optimiser import SoloOptimiser
-from swarmsweep.kernels.solo.values import (
+from swarmsweep.kernels.optimisers.solo.values import (
     FIRST_CONSTRAINT,
     VIOLATION,
     Counts,
@@ -55,6 +52,9 @@ from swarmsweep.kernels.solo.values import (
     note_last,
     score_many,
 )
+from swarmsweep.kernels.simd.functions import exp, log
+from swarmsweep.kernels.solo.interface import Solo, equality_tolerance
+from swarmsweep.kernels.solo.optimiser import SoloOptimiser
 
 PARAMETERS = (
     *lshade.PARAMETERS,

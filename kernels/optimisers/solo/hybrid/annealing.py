@@ -13,10 +13,10 @@ from swarmsweep.kernels.compiling.decorators import kernel, rare
 from swarmsweep.kernels.optimisers.solo.hybrid.model import Point, Space, is_better
 from swarmsweep.kernels.optimisers.solo.hybrid.moves import change_a_few
 from swarmsweep.kernels.optimisers.solo.parts import assign
+from swarmsweep.kernels.optimisers.solo.values import VIOLATION, F, new_values, score_many
 from swarmsweep.kernels.simd.functions import exp, log
 from swarmsweep.kernels.simd.lanes import LANES
 from swarmsweep.kernels.solo.interface import Solo
-from swarmsweep.kernels.solo.values import VIOLATION, F, new_values, score_many
 
 _LEAST_SHIFT = 0.003  # of a variable's range
 _PRICE_STEP = 1.05

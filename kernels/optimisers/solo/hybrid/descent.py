@@ -33,9 +33,9 @@ from swarmsweep.kernels.optimisers.solo.hybrid.quadratic import (
     solve_active,
 )
 from swarmsweep.kernels.optimisers.solo.hybrid.restore import restore
+from swarmsweep.kernels.optimisers.solo.values import FIRST_CONSTRAINT, VIOLATION, F
 from swarmsweep.kernels.simd.dense import add_multiple, dot, identity, scale, times
 from swarmsweep.kernels.solo.interface import Solo
-from swarmsweep.kernels.solo.values import FIRST_CONSTRAINT, VIOLATION, F
 
 _BENDS, _SHORTENINGS = 4, 10
 _MOST_GROWTH = 2.0

@@ -19,8 +19,8 @@ from swarmsweep.kernels.optimisers.solo.hybrid.model import (
 from swarmsweep.kernels.optimisers.solo.hybrid.moves import below, fresh_start, hop, log_uniform
 from swarmsweep.kernels.optimisers.solo.hybrid.restore import restore
 from swarmsweep.kernels.optimisers.solo.parts import assign
+from swarmsweep.kernels.optimisers.solo.values import VIOLATION, F, new_values
 from swarmsweep.kernels.solo.interface import Solo
-from swarmsweep.kernels.solo.values import VIOLATION, F, new_values
 
 _SAME = 1e-5  # optima whose scores differ by less than this share are taken to be one
 _ELITE_SIZE = 6

@@ -10,9 +10,7 @@ import numpy as np
 
 from swarmsweep.kernels.compiling.decorators import kernel, rare
 from swarmsweep.kernels.optimisers.solo.hybrid.quadratic import ActiveSet, Limits, Rows, sparse_rows
-from swarmsweep.kernels.simd.dense import add_multiple, scale
-from swarmsweep.kernels.solo.interface import Solo, equality_tolerance, state_of
-from swarmsweep.kernels.solo.values import (
+from swarmsweep.kernels.optimisers.solo.values import (
     FIRST_CONSTRAINT,
     VIOLATION,
     Counts,
@@ -21,6 +19,8 @@ from swarmsweep.kernels.solo.values import (
     score_one,
     score_probes,
 )
+from swarmsweep.kernels.simd.dense import add_multiple, scale
+from swarmsweep.kernels.solo.interface import Solo, equality_tolerance, state_of
 from swarmsweep.kernels.state.grids import choices
 
 _ROUNDING = 2.0**-52

@@ -16,9 +16,9 @@ from swarmsweep.kernels.optimisers.solo.hybrid.model import (
     stepped,
 )
 from swarmsweep.kernels.optimisers.solo.hybrid.quadratic import Limits, best_step, new_active_set
+from swarmsweep.kernels.optimisers.solo.values import VIOLATION
 from swarmsweep.kernels.simd.dense import identity, scale
 from swarmsweep.kernels.solo.interface import Solo
-from swarmsweep.kernels.solo.values import VIOLATION
 
 _MOST_STEPS = 200
 _PATIENCE = 12  # steps in which the violation must fall by a quarter

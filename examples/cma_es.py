@@ -14,7 +14,9 @@ def cma_es(run, rng, population=20, sigma=0.3):
     """CMA-ES with restarts. It searches the unit cube, and sees only the rule's ranking."""
     dims = len(run.lower)
     options = {"bounds": [0, 1], "popsize": population, "verbose": -9}
-    options |= {"seed": np.nan, "tolfunhist": 0}  # np.random is seeded already; ranks never change
+    # np.random is seeded already, and a seed here would make each restart repeat the first one's
+    # draws. Without restarts, give run.seed + 1, since pycma reads 0 as no seed.
+    options |= {"seed": np.nan, "tolfunhist": 0}  # the ranks are the same in every generation
     while run.running:
         strategy = cma.CMAEvolutionStrategy(rng.random(dims), sigma, options)
         while strategy.sigma * strategy.D.max() > 1e-9 and strategy.condition_number < 1e13:

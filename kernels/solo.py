@@ -9,7 +9,7 @@ import functools
 from typing import Any, TypeAlias
 
 import numpy as np
-from numba import carray, types
+from numba import carray, extending, types
 from numba.extending import intrinsic, models, overload_attribute, overload_method, register_model
 
 from swarmsweep.kernels.bridge import CONSTRAINTS, EQUALITIES, INEQUALITIES, split_values
@@ -113,6 +113,12 @@ def _read_only(typer: Any, array: Any) -> Any:
     return array.copy(readonly=True)(array), lambda context, builder, signature, given: given[0]
 
 
+@extending.register_jitable
+def short_seed(seed: int) -> int:
+    """Many libraries take only 32 bits. Larger seeds are folded, clear of those that people use."""
+    return seed if seed < 2**32 else 2**30 + seed % 1_000_000_007
+
+
 # Numba compares these functions' signatures with their results', annotations included.
 _OPTIONS = {"jit_options": {"forceinline": True, **IEEE}}
 _ATTRIBUTES: dict[str, Any] = {
@@ -123,7 +129,7 @@ _ATTRIBUTES: dict[str, Any] = {
     "progress": lambda run: state_of(run).evaluations / state_of(run).budget,
     "evaluations": lambda run: state_of(run).evaluations,
     "budget": lambda run: state_of(run).budget,
-    "seed": lambda run: state_of(run).seeds[state_of(run).first],
+    "seed": lambda run: short_seed(state_of(run).seeds[state_of(run).first]),
 }
 _BETTER: dict[tuple[bool, bool], Any] = {  # by whether each side is a list
     (False, False): lambda run, a, b: better(state_of(run), a, b),
@@ -196,7 +202,7 @@ class PythonRun:
         self._better = cached_jit(_better_at, (types.int64, triple, triple))
         self.lower, self.upper = run.arrays["lower"].copy(), run.arrays["upper"].copy()
         self.discrete = run.arrays["grid"][GRID_HEAD - 1 :: GRID_HEAD][: run.dims] > 0
-        self.budget, self.seed = int(run.budget), int(run.seeds[run.first])
+        self.budget, self.seed = int(run.budget), short_seed(int(run.seeds[run.first]))
 
     # Each is compiled, or loaded, only if it is used.
     _evaluate_rows = functools.cached_property(lambda self: _of_tables(_evaluate_rows_at, 1))

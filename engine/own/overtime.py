@@ -10,10 +10,23 @@ from types import FrameType
 from typing import Any
 
 from swarmsweep.kernels.solo import Stop
-from swarmsweep.kernels.tracing.references import is_users_file
+from swarmsweep.kernels.tracing.references import is_users_module
 
 _SECONDS = 2.0
 _MOST_REFUSALS = 1000  # of evaluations, after which it is not tidying up
+
+
+def is_users_frame(frame: FrameType) -> bool:
+    return is_users_module(frame.f_globals.get("__name__"))
+
+
+def is_importing(frame: FrameType | None, entry: FrameType | None) -> bool:
+    """Whether an import has begun since `entry`. An exception would leave a package half made."""
+    while frame and frame is not entry:
+        if frame.f_code.co_filename.startswith("<frozen importlib"):
+            return True
+        frame = frame.f_back
+    return False
 
 
 class _ThrownOut(Stop):
@@ -62,7 +75,7 @@ class Overtime:
             sys.settrace(None)
 
     def _on_call(self, frame: FrameType, event: str, argument: object) -> Any:
-        return self._on_line if is_users_file(frame.f_code.co_filename) else None
+        return self._on_line if is_users_frame(frame) else None
 
     def _on_line(self, frame: FrameType, event: str, argument: object) -> Any:
         if event == "return":
@@ -70,7 +83,10 @@ class Overtime:
         elif event == "line":
             has_looped = frame.f_lasti <= self._last_steps.get(frame, -1)
             self._last_steps[frame] = frame.f_lasti
-            if self.has_thrown or (has_looped and time.monotonic() > self._deadline):
+            is_due = self.has_thrown or (has_looped and time.monotonic() > self._deadline)
+            if is_due and is_importing(frame, self._entry):
+                self._deadline = time.monotonic() + _SECONDS
+            elif is_due:
                 self.has_thrown = True
                 raise _ThrownOut(self)
         return self._on_line

@@ -103,7 +103,7 @@ class OptimiserRun(Protocol):
 
     @property
     def seed(self) -> int:
-        """The run's seed, for an outside library that takes one. `rng` follows from it."""
+        """The run's seed, for a library that takes one. One of 2³² or more is folded to fit."""
 
     def evaluate(self, x: np.ndarray) -> PointScore:
         """Score the allowed point that is nearest to x. This costs one evaluation."""

@@ -19,6 +19,8 @@ _OTHER_PROCESS = (
     "run cannot be used in another process, where its evaluations would not be counted. Turn off "
     "the library's own processes, and let jobs spread the seeds over cores"
 )
+# A check puts a list here, to be given each run that begins.
+BEGUN: contextvars.ContextVar[list["UsersRun"]] = contextvars.ContextVar("begun")
 
 
 class UsersRun(PythonRun):
@@ -34,6 +36,7 @@ class UsersRun(PythonRun):
 
     def serve(self, search: Callable[[Self], object]) -> None:
         """Threads that outlive the search get nothing more, as the next run has the same state."""
+        BEGUN.get([]).append(self)
         self._overtime = Overtime(sys._getframe())
         self._run.on_interrupt = self._overtime.watch
         try:
@@ -56,6 +59,10 @@ class UsersRun(PythonRun):
     def running(self) -> bool:
         run = self._run
         return run.evaluations < self.budget and not (run.stop or self._is_over)
+
+    @property
+    def has_used_threads(self) -> bool:
+        return bool(self._constraints)
 
     def evaluate(self, x: Any) -> Scored:
         return self._spend(PythonRun.evaluate, x)

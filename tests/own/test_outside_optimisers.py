@@ -1,12 +1,15 @@
 """The `run` that a Python optimiser hands to threads, copies and libraries."""
 
 import copy
+import importlib
 import multiprocessing.pool
 import pickle
 import random
 import runpy
+import sys
 import threading
 import time
+import types
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 
@@ -16,6 +19,7 @@ from helpers import ROOT
 from scipy.optimize import differential_evolution
 
 import swarmsweep as sw
+from swarmsweep.sweep import cautions
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 in_python = sw.optimiser(compile=False)
@@ -150,6 +154,135 @@ def test_a_library_with_no_seed_is_pointed_out_and_the_problem_is_not_called_for
         runs_of(counted, wrapping_scipy(lambda run: np.random.default_rng()))
     assert len(calls) == 200
     runs_of(sphere, wrapping_scipy(lambda run: run.seed))
+
+
+def guess(run, rng, count):
+    run.evaluate_all(rng.uniform(run.lower, run.upper, (count, len(run.lower))))
+
+
+def test_a_library_with_no_seed_is_found_after_a_large_seeded_population():
+    @in_python
+    def late(run, rng):
+        guess(run, rng, 1000)
+        guess(run, np.random.default_rng(), 10)
+
+    runs_of(sphere, late, evaluations=100)
+    with pytest.warns(UserWarning, match="late does not repeat.*Draw from rng"):
+        runs_of(sphere, late, evaluations=2000)
+
+
+def test_a_library_that_reads_0_as_no_seed_is_pointed_out():
+    @in_python
+    def falsy(run, rng):
+        guess(run, np.random.default_rng(run.seed or None), 10)
+
+    runs_of(sphere, falsy, [1, 2])
+    with pytest.warns(UserWarning, match=r"for seed 0, and not for seed 1.*run\.seed \+ 1"):
+        runs_of(sphere, falsy, [0, 1])
+
+
+def test_threads_that_come_in_another_order_are_named_as_the_cause():
+    @in_python
+    def threaded(run, rng):
+        points = np.random.default_rng().permutation(rng.random((20, 3)))  # as threads may
+        with ThreadPoolExecutor(2) as threads:
+            list(threads.map(run.evaluate, points))
+
+    with pytest.warns(UserWarning, match="from threads, whose order") as caught:
+        runs_of(sphere, threaded)
+    assert "Draw from rng" not in str(caught[0].message)
+
+
+@pytest.mark.parametrize("compile", [True, False])
+def test_a_large_seed_is_folded_to_32_bits_and_stays_apart_from_small_ones(compile):
+    @sw.optimiser(compile=compile)
+    def telling(run, rng):
+        run.evaluate(np.full(1, float(run.seed)))
+
+    line = sw.problem([(0, 2**60)], name="line")(lambda x: x[0])
+    large = [2**32, 2**33, 2**40, 2**40 + 1, 2**53 - 1]
+    told = runs_of(line, telling, [0, 1, 2**32 - 1, *large])["f"]
+    assert told == [0, 1, 2**32 - 1, *(2**30 + seed % 1_000_000_007 for seed in large)]
+    assert len(set(told)) == len(told) and max(told[3:]) + 1 < 2**31
+    with pytest.warns(UserWarning, match=r"same run\.seed in two runs"):
+        runs_of(line, telling, [2**40, 2**40 + 1_000_000_007])
+
+
+def test_a_library_that_takes_32_bits_can_be_tuned():
+    @in_python
+    def legacy(run, rng, reach=1.0):
+        run.evaluate(reach * np.random.RandomState(run.seed + 1).rand(3))
+
+    tuning = sw.tune(sphere, legacy, {"reach": (0.1, 2.0)}, evaluations=1, runs=100, jobs=1)
+    assert tuning.best["reach"] < 1
+
+
+SLOW_PACKAGE = """
+import time
+from . import part
+start = time.monotonic()
+while time.monotonic() < start + 0.4:
+    time.sleep(0.01)
+WHOLE = True
+"""
+BUSY_LIBRARY = """
+import time
+def work(seconds):
+    log.append("in")
+    for _ in range(int(100 * seconds)):
+        time.sleep(0.01)
+    log.append("out")
+"""
+
+
+@pytest.fixture
+def hurried(monkeypatch):
+    monkeypatch.setattr(cautions, "_REPEAT_SECONDS", 0.05)
+    monkeypatch.setattr("swarmsweep.own.holding.trial._SECONDS_TO_LEAVE", 0.05)
+    monkeypatch.setattr("swarmsweep.own.overtime._SECONDS", 0.05)
+
+
+@pytest.mark.parametrize("spent", [0, 1, 20])
+def test_a_slow_import_is_neither_cut_off_nor_timed(spent, hurried, tmp_path, monkeypatch):
+    name = f"slow_after_{spent}"
+    (tmp_path / name).mkdir()
+    (tmp_path / name / "__init__.py").write_text(SLOW_PACKAGE)
+    (tmp_path / name / "part.py").write_text(f"import {name} as package")
+    monkeypatch.syspath_prepend(tmp_path)
+
+    @in_python
+    def importing(run, rng):
+        guess(run, np.random.default_rng(), spent)
+        importlib.import_module(name)
+        guess(run, np.random.default_rng(), 20 - spent)
+
+    with pytest.warns(UserWarning, match="does not repeat"):
+        assert runs_of(sphere, importing, evaluations=20)["evaluations"] == [20, 20]
+    assert sys.modules[f"{name}.part"].package.WHOLE
+
+
+@pytest.mark.parametrize("is_endless", [False, True])
+def test_a_trial_is_not_interrupted_in_a_library_until_it_is_stuck_there(
+    is_endless, hurried, monkeypatch
+):
+    library = types.ModuleType("busy_library")
+    library.__file__, library.log = f"{np.__path__[0]}/busy.py", []
+    exec(BUSY_LIBRARY, vars(library))
+    monkeypatch.setitem(sys.modules, "busy_library", library)
+    if is_endless:
+        monkeypatch.setattr("swarmsweep.own.holding.trial._SECONDS_IN_A_LIBRARY", 0.05)
+
+    @in_python
+    def misled(run, rng):
+        import busy_library
+
+        if run.evaluate(run.lower).f != 0:  # a made-up score
+            busy_library.work(1000 if is_endless else 0.4)
+            while True:
+                rng.random()
+
+    assert runs_of(sphere, misled)["f"] == [0, 0]
+    assert library.log == (["in"] if is_endless else ["in", "out"]) * 2
 
 
 @pytest.mark.parametrize("library", [np.random, random])

@@ -4,11 +4,13 @@ import contextlib
 import ctypes
 import dataclasses
 import io
+import sys
 import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from types import FrameType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,9 +29,11 @@ from swarmsweep.kernels.launch import (
 )
 from swarmsweep.kernels.solo import Stop
 from swarmsweep.kernels.tape import Evaluations, Tape
+from swarmsweep.own.overtime import is_importing, is_users_frame
+from swarmsweep.own.python_run import BEGUN, UsersRun
 
 MOST_NUMBERS = 2**23  # on one tape
-_TICK, _SECONDS_TO_LEAVE = 0.02, 1.0
+_TICK, _SECONDS_TO_LEAVE, _SECONDS_IN_A_LIBRARY = 0.02, 1.0, 30.0
 
 
 class Recording(NamedTuple):
@@ -37,6 +41,7 @@ class Recording(NamedTuple):
     has_ended: bool  # whether the run returned or raised, and the tape has all of it
     failure: PartFailed | None = None
     has_run_out: bool = False  # whether it wanted more scores than it could be played
+    has_used_threads: bool = False  # whether it evaluated from any but its own
 
     @property
     def length(self) -> int:
@@ -56,28 +61,54 @@ class _Overdue(Stop):
 
 
 @contextlib.contextmanager
-def _time_limit(seconds: float | None, cancel: Callable[[], None]) -> Iterator[None]:
-    """Scores that are not its own can leave Python in a loop that never hears of `cancel`."""
-    thread, done, turn = ctypes.c_ulong(threading.get_ident()), threading.Event(), threading.Lock()
+def _time_limit(
+    seconds: float | None,
+    cancel: Callable[[], None],
+    entry: FrameType,
+    has_begun: Callable[[], bool],
+) -> Iterator[None]:
+    """Scores that are not its own can leave Python in a loop that never hears of `cancel`.
+
+    It is then interrupted in the user's own code, since the real runs will need each library whole.
+    Only a library that keeps control for very long is interrupted itself, and an import never is.
+    """
+    thread, done, turn = threading.get_ident(), threading.Event(), threading.Lock()
+
+    def innermost() -> FrameType | None:
+        return sys._current_frames().get(thread)  # noqa: SLF001  (it is documented)
 
     def wait(seconds: float) -> bool:
-        """The engine compiles what a run needs on its first use. That time does not count."""
+        """What a run needs is compiled and imported on its first use. That time does not count."""
         while seconds > 0:
             start = time.perf_counter()
             if done.wait(min(seconds, _TICK)):
                 return False
-            seconds -= time.perf_counter() - start
+            if has_begun() and not is_importing(innermost(), entry):
+                seconds -= time.perf_counter() - start
             with global_compiler_lock:
                 pass
         return True
 
+    def interrupt(anywhere: bool) -> bool:
+        with global_compiler_lock, turn:
+            frame = innermost()
+            if done.is_set() or not frame or not (anywhere or is_users_frame(frame)):
+                return False
+            if is_importing(frame, entry) or frame is not innermost():  # it may have moved on
+                return False
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(
+                ctypes.c_ulong(thread), ctypes.py_object(_Overdue)
+            )
+            return True
+
     def watch(seconds: float) -> None:
         if wait(seconds):
             cancel()
-        if wait(_SECONDS_TO_LEAVE):
-            with global_compiler_lock, turn:
-                if not done.is_set():
-                    ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(_Overdue))
+        waited = 0.0
+        while wait(_TICK if waited else _SECONDS_TO_LEAVE):
+            if interrupt(anywhere=waited > _SECONDS_IN_A_LIBRARY):
+                return
+            waited += _TICK
 
     if seconds is not None:
         threading.Thread(target=watch, args=(seconds,), daemon=True).start()
@@ -95,6 +126,9 @@ class Trial:
     settings: np.ndarray  # one row
     seed: int
     budget: int
+    # Whether time counts only from a Python optimiser's first evaluation. Until then it does what
+    # a real run would, and may be filling something that the real runs will use.
+    may_set_up: bool = False
 
     def using(self, **parts: Any) -> "Trial":
         """With another `rule` or `optimiser`."""
@@ -123,10 +157,16 @@ class Trial:
     def _recorded(self, tape: Tape, seconds: float | None) -> Recording:
         launcher, has_ended, failure = Launcher(timed=False), True, None
         self.algorithm.prepare()
+        runs: list[UsersRun] = []
+
+        def has_begun() -> bool:
+            return not self.may_set_up or any(run.evaluations for run in runs)
+
         with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings():
             warnings.simplefilter("ignore")
+            listening = BEGUN.set(runs)
             try:
-                with _time_limit(seconds, launcher.cancel):
+                with _time_limit(seconds, launcher.cancel, sys._getframe(), has_begun):
                     given = self.settings[None], np.array([self.seed]), RunLimits(self.budget, 0)
                     launcher.launch(self.task, self.algorithm, *given, tape)
             except (Cancelled, _Overdue, ProblemFailed):  # the real run will tell of the last
@@ -135,4 +175,7 @@ class Trial:
                 if isinstance(failed.error, KeyboardInterrupt):
                     raise failed.error from None
                 failure = failed
-        return Recording(tape.evaluations(), has_ended and tape.is_whole, failure, tape.has_run_out)
+            finally:
+                BEGUN.reset(listening)
+        has_ended, in_threads = has_ended and tape.is_whole, any(r.has_used_threads for r in runs)
+        return Recording(tape.evaluations(), has_ended, failure, tape.has_run_out, in_threads)

@@ -1,7 +1,7 @@
 """A study reduced to what a check needs: small enough to commit, at any number of runs."""
 
 from collections import defaultdict
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 from swarmsweep.errors import InputError
 from swarmsweep.stats.cells import Cell, read_cells
 from swarmsweep.stats.compare import ranking_keys
+from swarmsweep.stats.copies import check_notes
 from swarmsweep.stats.summary import incomplete_notes
 from swarmsweep.store.base import Store
 from swarmsweep.store.extension import problem_differences
@@ -68,6 +69,7 @@ class Baseline:
     speeds: list[Speed]
     cpus: list[str]
     calibrations: list[int]
+    cautions: list[str] = field(default_factory=list)  # on runs that are copies
 
 
 def _quantile_places(count: int, most: int) -> np.ndarray:
@@ -124,7 +126,8 @@ def reduce_study(store: Store) -> Baseline:
     cases = [_case(cell, revisions[cell.algorithm]) for cell in cells]
     # A baseline is committed, so it must not say where the user keeps their files.
     problems = [replace(problem, origin=problem.id) for problem in store.manifest.problems]
-    return Baseline(problems, cases, speeds, sorted(cpus), sorted(calibrations))
+    cautions = check_notes(store, cells)
+    return Baseline(problems, cases, speeds, sorted(cpus), sorted(calibrations), cautions)
 
 
 def write_baseline(baseline: Baseline, path: Path) -> None:

@@ -37,7 +37,7 @@ class Check:
         results = self._compare_results(baseline, candidate)
         speeds = paired or stored_speeds(baseline, candidate, margins["speed"], self._changed)
         self._findings = [*_judged(results, margins), *speeds.findings]
-        self._remarks = speeds.remarks
+        self._remarks = [*_cautions(baseline, candidate), *speeds.remarks]
         self._notes += speeds.notes
         self._worse = [found.change for found in self._findings if found.verdict == WORSE]
         self.passed = not self._mismatches and not self._worse
@@ -156,6 +156,11 @@ class Check:
         notes = [*self._remarks, *self._notes]
         facts = {"passed": self.passed, "mismatches": self._mismatches, "notes": notes}
         return dump_json({**facts, "margins": self._margins, "measures": measures}, indent=1) + "\n"
+
+
+def _cautions(baseline: Baseline, candidate: Baseline) -> list[str]:
+    sides = (("Baseline", baseline), ("Candidate", candidate))
+    return [f"{name}: {' '.join(side.cautions)}" for name, side in sides if side.cautions]
 
 
 def _judged(results: list[Change], margins: dict[str, float]) -> list[Finding]:

@@ -4,6 +4,8 @@ Runs that are alike in all that is stored need not be copies: honest runs reach 
 to the last bit, on a grid or at a bound. So each repeated run is given a *variety*, a low estimate
 of the ways in which an independent run could have differed from it. That of a run which shows only
 an optimum is 1. Runs are copies if so much repetition, out of so much variety, cannot be chance.
+
+On a noisy problem even copies differ in their costs, so there runs are told apart by their points.
 """
 
 import dataclasses
@@ -22,6 +24,7 @@ from swarmsweep.store.base import Store
 
 _LEAST_REPEATED = 0.1  # of a cell's runs; fewer repeats hardly move a test
 _CHANCE = 1e-3
+_SCREENED = 1000  # runs of each cell, whose points are read to see whether any repeat
 _AT_OPTIMUM = 1e-7  # relative; a search that has converged is at least this near to it
 # Varieties: of a search's whole way to a point, of a point where nothing holds a search, and of a
 # cost or a grid's point that is known not to be the best.
@@ -50,7 +53,7 @@ class _Repetition(NamedTuple):
 
 def with_copies(store: Store | None, cells: list[Cell], beside: Sequence[Cell] = ()) -> list[Cell]:
     """The cells of this store, or of a table, with `originals` set where their runs are copies."""
-    suspects = [cell for cell in cells if _is_suspect(store, cell)]
+    suspects = _suspects(store, cells)
     if not suspects:
         return cells
     histories = _histories(store, suspects) if store else {}
@@ -77,14 +80,24 @@ def _outcomes(cell: Cell) -> np.ndarray:
     return np.column_stack(columns).astype(float).view(np.uint64)
 
 
-def _is_suspect(store: Store | None, cell: Cell) -> bool:
-    """A built-in algorithm draws from its seed, and from nothing else."""
-    if store and not any(r.code for r in store.manifest.algorithms if r.label == cell.algorithm):
-        return False
-    return len(np.unique(_outcomes(cell), axis=0)) <= (1 - _LEAST_REPEATED) * len(cell)
+def _repeats_much(records: np.ndarray) -> bool:
+    return len(np.unique(records, axis=0)) <= (1 - _LEAST_REPEATED) * len(records)
 
 
-def _histories(store: Store, cells: list[Cell]) -> dict[int, _Histories]:
+def _suspects(store: Store | None, cells: list[Cell]) -> list[Cell]:
+    """A built-in algorithm draws from its seed alone, and a built-in problem has no noise."""
+    if store:
+        users = {record.label for record in store.manifest.algorithms if record.code}
+        cells = [cell for cell in cells if cell.algorithm in users]
+    found = {id(cell) for cell in cells if _repeats_much(_outcomes(cell))}
+    heads = {id(c): c.first(_SCREENED) for c in cells if c.problem.code and id(c) not in found}
+    if store and heads:
+        histories = _histories(store, list(heads.values()), with_traces=False)
+        found |= {key for key, head in heads.items() if _repeats_much(histories[id(head)].x)}
+    return [cell for cell in cells if id(cell) in found]
+
+
+def _histories(store: Store, cells: list[Cell], with_traces: bool = True) -> dict[int, _Histories]:
     """By the `id` of each cell."""
     wanted = {store.manifest.cells[c.problem.id, c.algorithm, c.config]: c for c in cells}
     found = {
@@ -94,16 +107,17 @@ def _histories(store: Store, cells: list[Cell]) -> dict[int, _Histories]:
         )
         for cell in cells
     }
-    for kind, names in (("runs", ["x"]), ("traces", ["generation", *_TRACED])):
+    for kind, names in [("runs", ["x"]), *[("traces", ["generation", *_TRACED])] * with_traces]:
         for piece in store.pieces(kind, ["seed", *names]):
             for number in wanted.keys() & set(np.unique(piece["cell"]).tolist()):
-                rows = {name: column[piece["cell"] == number] for name, column in piece.items()}
                 cell = wanted[number]
+                is_wanted = (piece["cell"] == number) & (piece["seed"] <= cell.seeds[-1])
+                rows = {name: column[is_wanted] for name, column in piece.items()}
                 runs = np.searchsorted(cell.seeds, rows["seed"])
-                if kind == "runs":
-                    found[id(cell)].x[runs] = np.stack(list(rows["x"]))
-                else:
+                if kind == "traces":
                     _add_trace(found[id(cell)], runs, rows)
+                elif len(runs):
+                    found[id(cell)].x[runs] = np.stack(list(rows["x"]))
     return found
 
 
@@ -155,6 +169,8 @@ class _Field:
 
 def _repetition(cell: Cell, histories: _Histories | None, field: _Field) -> _Repetition:
     records = _outcomes(cell)
+    if histories and _is_noisy(cell, histories.x):
+        return _repetition_of_points(cell, histories.x)
     if histories:
         records = np.column_stack([records, histories.x.view(np.uint64), histories.digest])
     _, firsts, counts = np.unique(records, axis=0, return_index=True, return_counts=True)
@@ -174,10 +190,31 @@ def _repetition(cell: Cell, histories: _Histories | None, field: _Field) -> _Rep
             is_natural = histories and not is_beaten and not _position(cell, histories.x[run])[1]
             is_unexplained = distinct == 1 and runs > 2 and is_stray and not is_natural
             return _Repetition(distinct, is_unexplained=is_unexplained)
-    # The chance that, whichever runs are the originals, each of the others repeats one of them.
+    return _Repetition(distinct, _is_beyond_chance(runs, distinct, variety))
+
+
+def _is_noisy(cell: Cell, x: np.ndarray) -> bool:
+    """Whether one point has scored differently in two runs."""
+    points = x.view(np.uint64)
+    scored = np.column_stack([points, _outcomes(cell)[:, :2]])
+    return len(np.unique(points, axis=0)) < len(np.unique(scored, axis=0))
+
+
+def _repetition_of_points(cell: Cell, x: np.ndarray) -> _Repetition:
+    """Noise leads no search to the last bit, but a constraint can hold one coordinate there."""
+    points, counts = np.unique(x, axis=0, return_counts=True)
+    runs, distinct = len(cell), len(points)
+    arbitrary = min((_position(cell, point)[1] for point in points[counts > 1]), default=0)
+    if arbitrary > 1 and _repeats_much(x):
+        return _Repetition(distinct, _is_beyond_chance(runs, distinct, _OF_A_POINT))
+    return _Repetition(distinct, is_unexplained=distinct == 1 and runs > 2 and arbitrary > 0)
+
+
+def _is_beyond_chance(runs: int, distinct: int, variety: float) -> bool:
+    """By the chance that, whichever runs are the originals, each of the others repeats one."""
     log_choices = -math.log(runs + 1) - special.betaln(distinct + 1, runs - distinct + 1)
     log_chance = log_choices + (runs - distinct) * math.log(distinct / variety)
-    return _Repetition(distinct, log_chance < math.log(_CHANCE))
+    return bool(log_chance < math.log(_CHANCE))
 
 
 def _position(cell: Cell, x: np.ndarray) -> tuple[bool, int]:
@@ -223,6 +260,13 @@ def doubt_notes(cells: list[Cell]) -> list[str]:
         f"Every run of {listing(names, 3)} has the same result. That may be an optimum. If instead "
         "the runs are copies of one, as a fixed seed would make them, their tests mean nothing."
     ]
+
+
+def check_notes(store: Store, cells: list[Cell]) -> list[str]:
+    """For one side of a check, whose verdict stands: a method with no randomness can regress."""
+    cells = with_copies(store, cells)
+    notes = copies_notes(cells, "their p-values mean nothing")
+    return [*notes, *[REMEDY] * bool(notes), *doubt_notes(cells)]
 
 
 def confirmation_notes(store: Store, cells: list[Cell]) -> list[str]:

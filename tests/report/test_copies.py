@@ -137,3 +137,35 @@ def test_a_tuning_or_a_sensitivity_study_says_that_its_confirmation_is_of_copies
     tuning = sw.tune(TRUSS, seeded, vary, runs=40, seeds=10, **options)
     for report in (tuning, sw.sensitivity(TRUSS, seeded, vary, points=8, seeds=2, **options)):
         assert "copies of one run" in words(report) and "p-values mean nothing" in words(report)
+
+
+@sw.problem([(-5, 5)] * 3, best_f=0)
+def noisy(x, rng):
+    return np.sum((x - 1) ** 2) + 1e-4 * rng.uniform()
+
+
+@pytest.mark.parametrize("trace", [0, 1])
+def test_copies_on_a_noisy_problem_are_known_by_their_points(trace):
+    results = sweep(noisy, [fixed, honest], trace=trace)
+    runs = results.select(algorithms="fixed").runs.to_pydict()
+    assert (len(set(runs["f"])), len(set(map(tuple, runs["x"])))) == (20, 1)
+    said = "No winner can be named on noisy. The runs of fixed on noisy are copies of one run"
+    assert words(results.report()).startswith(said)
+    assert "copies" not in words(results.select(algorithms="honest"))
+
+
+def test_honest_runs_that_reach_one_corner_through_noise_are_no_copies():
+    slope = sw.problem([(1, 2)] * 2, name="slope")(lambda x, rng: x.sum() + 1e-6 * rng.uniform())
+    results = sweep(slope, honest)
+    assert results.runs["x"].to_pylist() == [[1, 1]] * 20 and "copies" not in words(results)
+
+
+def test_a_check_says_which_side_is_copies(tmp_path):
+    sound, copied = (sweep(TRUSS, {"name": way, "label": "mine"}) for way in (honest, fixed))
+    copied.save_baseline(tmp_path / "copied.json")
+    said = f"The runs of mine on {TRUSS} are copies of one run"
+    outcome = sw.check(sound, copied)
+    assert f"Candidate: {said}" in words(outcome) and "Baseline:" not in words(outcome)
+    assert said in outcome.json() and "p-values mean nothing" in outcome.markdown()
+    assert f"Baseline: {said}" in words(sw.check(tmp_path / "copied.json", sound))
+    assert "copies" not in words(sw.check(sound, sound))

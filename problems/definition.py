@@ -15,7 +15,7 @@ from swarmsweep.kernels import bridge
 from swarmsweep.kernels.simd.compiler import require_compiler
 from swarmsweep.kernels.tracing.scoring import compile_entry
 from swarmsweep.kernels.tracing.trace import trace
-from swarmsweep.problems.records import Record
+from swarmsweep.problems.records import Cause, Record
 from swarmsweep.problems.variables import Variable, sample
 
 SUCCESS_TOLERANCE = 1e-4
@@ -59,6 +59,10 @@ class Definition:
     @property
     def least_known_f(self) -> float | None:
         return self.record.f if self.record else self.best_f
+
+    @property
+    def best_is_artefact(self) -> bool:
+        return self.record is not None and self.record.reason.cause is Cause.LOOPHOLE
 
     @property
     def names(self) -> tuple[str, ...]:

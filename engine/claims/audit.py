@@ -16,6 +16,7 @@ from swarmsweep.claims.rows import ResultRow, examine, fitting, listed
 from swarmsweep.claims.symbols import notations_of, variables_among
 from swarmsweep.errors import InputError, as_path, is_number, match_name, whole_number
 from swarmsweep.problems.catalogue import CATALOGUE, family_of, siblings_of
+from swarmsweep.render.artefacts import artefact_notes
 from swarmsweep.render.text_table import listing, plural, wrap
 from swarmsweep.tables.layouts import UNNAMED
 from swarmsweep.tables.numerals import read_numeral
@@ -141,7 +142,9 @@ def _audit_claim(name: str, x: list[Printed] | None, f: Printed | None) -> Audit
         lines += [
             wrap(f"  {other.problem}: {'; '.join(other.evidence)}", "    ") for other in others
         ]
-    return Audit(verdicts, "\n".join(lines + (["", wrap(_CAVEAT)] if not fits else [])))
+    for note in (*artefact_notes(ids), *[_CAVEAT] * (not fits)):
+        lines += ["", wrap(note)]
+    return Audit(verdicts, "\n".join(lines))
 
 
 def _symbols(table: UserTable, record: Record) -> list[str]:
@@ -193,6 +196,7 @@ def _audit_tables(tables: list[UserTable], assumed_runs: int) -> Audit:
         *(note for table in tables for note in table.notes),
         *_notes_on_points(tables, rows),
         *_unknown_problems(rows),
+        *artefact_notes(verdict.problem for verdict in verdicts),
         *([_CAVEAT] if flagged else []),
     ]
     return Audit(

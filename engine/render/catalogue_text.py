@@ -10,6 +10,7 @@ from swarmsweep.problems.catalogue import FAMILIES, SUITES, family_of
 from swarmsweep.problems.cec2020.data import MISSING, DataDefinition
 from swarmsweep.problems.definition import Definition
 from swarmsweep.problems.variables import Variable
+from swarmsweep.render.artefacts import artefact_notes
 from swarmsweep.render.formulas import formula_text, ingredients
 from swarmsweep.render.text_table import PAGE_WIDTH, TextTable, number, wrap
 
@@ -17,6 +18,8 @@ from swarmsweep.render.text_table import PAGE_WIDTH, TextTable, number, wrap
 def _optimum(problem: Definition) -> str:
     if not problem.has_feasible_best:
         return "infeasible"
+    if problem.best_is_artefact:
+        return "artefact"
     return "proven" if problem.proven else "best known"
 
 
@@ -35,6 +38,7 @@ def problem_list(problems: list[Definition]) -> TextTable:
         header.append("title")
         for row, problem in zip(rows, problems, strict=True):
             row.append(problem.title)
+    notes += artefact_notes(problem.id for problem in problems)
     if any(isinstance(problem, DataDefinition) and not problem.has_data for problem in problems):
         notes.append(MISSING.format(where="they have not been fetched"))
     return TextTable("", header, rows, notes, text_columns=(0, 3, 4, 5))

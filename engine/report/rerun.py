@@ -6,6 +6,7 @@ from typing import Any
 
 from swarmsweep.problems.catalogue import CATALOGUE
 from swarmsweep.problems.definition import success_target
+from swarmsweep.render.artefacts import artefact_notes
 from swarmsweep.render.contents import Listing, NamedTable, Section
 from swarmsweep.render.text_table import TextTable, number
 from swarmsweep.store.manifest import AlgorithmRecord, Manifest, ProblemRecord
@@ -135,12 +136,13 @@ def rerun_section(manifest: Manifest) -> Section:
     is_automatic = any(a.defaults.get("population") == 0 for a in manifest.algorithms)
     notes = ["A population of 0 is the method's own rule for the number of variables."]
     header = ["problem", "fingerprint", "best known", "success within"]
+    caveats = artefact_notes(problem.id for problem in manifest.problems)
     return Section(
         "Rerunning it",
         [
             Listing("rerun.toml", study_file(manifest)),
             *machines,
-            NamedTable("problems", TextTable("Problems", header, problems, [], (0, 1, 3))),
+            NamedTable("problems", TextTable("Problems", header, problems, caveats, (0, 1, 3))),
             NamedTable(
                 "defaults",
                 TextTable(

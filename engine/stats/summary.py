@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from swarmsweep.problems.catalogue import CATALOGUE
+from swarmsweep.render.artefacts import artefact_notes
 from swarmsweep.render.text_table import TextTable, number, percent, plural
 from swarmsweep.stats.cells import Cell, budgets_of, read_cells
 from swarmsweep.stats.copies import REMEDY, copies_notes, doubt_notes, with_copies
@@ -129,11 +130,12 @@ def success_notes(problems: list[ProblemRecord]) -> list[str]:
     rules = sorted({problem.success for problem in problems if problem.success})
     if any("relative" in rule for rule in rules):
         rules = [rule if "relative" in rule else f"{rule} (absolute)" for rule in rules]
-    return (
-        [f"Success: feasible, and within {' or '.join(rules)} of the best known cost."]
-        if rules
-        else []
-    )
+    if not rules:
+        return []
+    return [
+        f"Success: feasible, and within {' or '.join(rules)} of the best known cost.",
+        *artefact_notes(problem.id for problem in problems),
+    ]
 
 
 def summary_text_table(store: Store) -> TextTable:

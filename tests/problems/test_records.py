@@ -14,6 +14,7 @@ import swarmsweep as sw
 from swarmsweep.problems.catalogue import CATALOGUE
 from swarmsweep.problems.cec2020.reasons import REASONS
 from swarmsweep.problems.records import Cause
+from swarmsweep.render.catalogue_text import problem_list
 
 RECORDS = {id: problem.record for id, problem in CATALOGUE.items() if problem.record}
 G22, RATIONS = "cec2006/g22", ["cec2020/rc54", "cec2020/rc56"]
@@ -122,3 +123,16 @@ def test_the_wind_farm_beats_nothing_once_its_last_turbine_stands_apart():
     legal = grid[np.linalg.norm(grid[:, None] - others, axis=2).min(axis=1) >= 200]
     best = min(CATALOGUE[problem.id].values(np.ravel([*others, place]))[0] for place in legal)
     assert best > record.stated and f"{best:.1f}" in record.reason.detail
+
+
+@pytest.mark.parametrize(("id", "is_artefact"), [("cec2020/rc44", True), ("cec2020/rc22", False)])
+def test_an_artefact_is_called_one_wherever_its_cost_is_used(id, is_artefact, tmp_path):
+    cost = f"{RECORDS[id].f:.6g}"
+    (tmp_path / "table.csv").write_text(f"problem,algorithm,best\n{id},theirs,{cost}\n")
+    results = sw.sweep(id, "sf-pso", 2, evaluations=50, jobs=1)
+    report = results.report()
+    shown = [problem_list([CATALOGUE[id]]).text(), results, report]
+    shown += [report.tables["problems"].text(), sw.audit(problem=id, f=cost)]
+    for text in (*shown, sw.audit(tmp_path / "table.csv")):
+        said = f"On {id}, the best known cost is an artefact" in " ".join(str(text).split())
+        assert said == is_artefact, text

@@ -35,9 +35,12 @@ def beam(x):
         Path(folder, "deck.in").write_text(f"{width!r} {height!r}")
         try:
             subprocess.run(COMMAND, cwd=folder, timeout=SECONDS, check=True, capture_output=True)
-            stress = float(Path(folder, "deck.out").read_text())
         except (subprocess.TimeoutExpired, subprocess.CalledProcessError):
             return math.nan  # the point ranks last, and the run goes on
+        try:  # apart from the call, so that a program that is not found is still an error
+            stress = float(Path(folder, "deck.out").read_text())
+        except (FileNotFoundError, ValueError):  # it wrote nothing, or ******** for an overflow
+            return math.nan
     return width * height, stress / ALLOWED_STRESS - 1
 
 

@@ -116,7 +116,7 @@ def _warn_of_two_readings(rows: list[Any], is_a_list: bool) -> None:
     (a, b), (c, d) = rows
     is_usual_form = is_a_list and all(isinstance(row, tuple) for row in rows)
     is_odd_as_pairs = a >= b or c >= d
-    if a < c and b < d and (is_odd_as_pairs or not is_usual_form):
+    if a < c and b < d and b != c and (is_odd_as_pairs or not is_usual_form):
         readings = (
             f"bounds is read as a pair for each variable: x1 from {a:g} to {b:g}, and x2 from "
             f"{c:g} to {d:g}. If you mean x1 from {a:g} to {c:g}, and x2 from {b:g} to {d:g}, "

@@ -13,11 +13,11 @@ import numpy as np
 from swarmsweep.kernels.tracing.handlers import plainly
 from swarmsweep.kernels.tracing.numeric import BINARY, Numeric
 from swarmsweep.kernels.tracing.state import (
-    FRAME_ADVICE,
     HasEffect,
     current,
     genuine,
     refuse,
+    refuse_symbols,
     users_place,
 )
 from swarmsweep.kernels.tracing.symbols import Symbol, cast, is_scalar, native_type, type_of
@@ -65,10 +65,7 @@ class Array(Numeric):
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
         if self.is_symbolic():
-            refuse(
-                "an array that depends on x goes to a library that needs plain numbers",
-                f"Use the functions in docs/formulas.md. {FRAME_ADVICE}",
-            )
+            refuse_symbols()
         plain = self.items.astype(dtype or self.dtype, copy=bool(copy)).view()
         plain.flags.writeable = bool(copy)  # a change to it would not reach our items
         return plain

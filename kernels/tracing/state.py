@@ -83,6 +83,7 @@ class Trace:
         self.lasting_changes = 0  # to libraries' objects, which a snapshot cannot undo
         self.functions: set[str] = set()  # the names of those that are traced
         self.adopt: Callable[[Any], Any] = lambda value: value  # the sandbox puts its own here
+        self.callee: object = None  # the library's function that is under way
         self.leaves_points = False  # to Python
         self.has_exits = False  # whether a `with` may swallow an error
         self.hook: Any = None  # that watches the handlers, if there are any
@@ -103,6 +104,14 @@ class Trace:
             if sys.getprofile() is not hooks[1]:  # cProfile's cannot be set again from Python
                 sys.setprofile(hooks[1] if callable(hooks[1]) else None)
             del _local.trace
+
+    @contextlib.contextmanager
+    def calling(self, function: object) -> Iterator[None]:
+        outer, self.callee = self.callee, function
+        try:
+            yield
+        finally:
+            self.callee = outer
 
     def stop(self, halt: BaseException) -> NoReturn:
         self.halt = self.halt or halt
@@ -230,6 +239,20 @@ def genuine(error: Exception) -> Exception:
 
 def refuse(reason: str, advice: str) -> NoReturn:
     current().stop(Untraceable(reason, advice, users_place()))
+
+
+def refuse_symbols() -> NoReturn:
+    """They have reached a library that cannot take them."""
+    callee = current().callee
+    owner = getattr(callee, "__self__", callee)
+    package = str(getattr(owner, "__module__", "")).partition(".")[0]
+    is_operator = callee is None or package == "_operator"  # so the library is not known
+    name = "a library" if is_operator else getattr(callee, "__name__", type(callee).__name__)
+    may_be_frame = is_operator or package in ("pandas", "polars")
+    refuse(
+        f"a value that depends on x goes to {name}, which needs plain numbers",
+        f"{NO_FORM_ADVICE}. {FRAME_ADVICE}" if may_be_frame else NO_FORM_ADVICE,
+    )
 
 
 def doubt(reason: str, advice: str) -> None:

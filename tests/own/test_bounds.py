@@ -70,9 +70,12 @@ def test_two_pairs_are_two_variables_and_the_other_reading_is_named(bounds, advi
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("bounds", [[(0, 1), (2, 6)], [[0, 5], [0, 5]], {"a": [0, 1], "b": [2, 6]}])
+@pytest.mark.parametrize(
+    "bounds", [[(0, 1), (2, 6)], [[0, 5], [0, 5]], [[-5, 0], [0, 15]], {"a": [0, 1], "b": [2, 6]}]
+)
 def test_the_usual_forms_give_no_warning(bounds):
-    assert make(bounds).lower[0] == 0
+    first, _ = bounds.values() if isinstance(bounds, dict) else bounds
+    assert [make(bounds).lower[0], make(bounds).upper[0]] == list(first)
 
 
 @pytest.mark.parametrize(

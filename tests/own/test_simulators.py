@@ -67,6 +67,41 @@ def imports_late(x):
     subprocess.call("solver")
 
 
+def removes_late(x):
+    import os.path
+
+    os.remove(os.path.join("a", "b"))
+
+
+def renames_late(x):
+    from os import rename
+
+    rename("a", "b")
+
+
+def passes_os_on(x):
+    (lambda module: module.replace("a", "b"))(os)
+
+
+def tidies_text(x):
+    import os.path
+    from os.path import basename
+
+    names = basename(os.path.join("a", "b")).replace("a", "b").split()
+    names.remove("b")
+
+
+class Plant:
+    def save(self, x):
+        return 0.1 * x[0]
+
+    def cost(self, x):
+        return x[0] - self.save(x)
+
+
+PLANT = Plant()
+
+
 def reads(x):
     with open(join(os.environ["DATA"], "table")) as table:
         return (
@@ -93,6 +128,19 @@ def reads(x):
         (lambda x: scipy.io.savemat("deck", {}), Means.FILES, "savemat"),
         (lambda x: shutil.copy("a", "deck.in"), Means.FILES, "shutil.copy"),
         (lambda x: os.open("deck.in", os.O_WRONLY), Means.FILES, "os.open"),
+        (lambda x: os.replace("a".replace("a", "b"), "c"), Means.FILES, "os.replace"),
+        (removes_late, Means.FILES, "os.remove"),
+        (renames_late, Means.FILES, "os.rename"),
+        (passes_os_on, Means.FILES, "os.replace"),
+        (lambda x: DECK.rename("old"), Means.FILES, "rename"),
+        (lambda x: DECK.with_suffix(".new").replace(target=DECK), Means.FILES, "replace"),
+        (lambda x: DECK.rename(pd.Series(x).name), Means.UNSEEN, "rename"),
+        (lambda x: pd.Series(x).to_string(buf="deck.in"), Means.FILES, "to_string"),
+        (lambda x: pd.Series(x).to_string(*["deck.in"]), Means.FILES, "to_string"),
+        (lambda x: list(map(pd.Series(x).to_json, ["deck.in"])), Means.FILES, "to_json"),
+        (lambda x: pd.Series(x).to_csv(DECK.name.upper(), index=False), Means.FILES, "to_csv"),
+        (lambda x: np.save("deck", PLANT.save(x)), Means.FILES, "save"),
+        (lambda x: os.chdir("there"), Means.UNSEEN, "os.chdir"),
         (sw.from_scipy(write_deck, [(0, 1)]).__wrapped__, Means.FILES, "open"),
         (sw.from_pymoo(FunctionalProblem(1, write_deck, xl=0, xu=1)), Means.FILES, "open"),
         (lambda x: socket.gethostname(), Means.UNSEEN, "socket.gethostname"),
@@ -109,6 +157,13 @@ def test_each_way_out_of_the_process_is_found_without_a_call(function, means, wh
     "function",
     [
         reads,
+        tidies_text,
+        lambda x: os.path.join("a", "b").replace("a", "b").split().remove("b"),
+        lambda x: float(DECK.read_text().replace(",", ".")),
+        lambda x: pd.Series(x).rename("a").to_string().count("1"),
+        lambda x: pd.read_csv(DECK).rename(columns={"a": "b"}).to_csv(index=False),
+        lambda x: PLANT.cost(x) - PLANT.save(x),
+        lambda x: x[0] if x[0] < 1 else os.abort(),
         lambda x: print(x, file=sys.stderr) or SPLINE(x[0]),
         lambda x: scipy.integrate.quad(math.exp, 0, x[0])[0] + scipy.stats.norm.cdf(x[0]),
         lambda x: np.linalg.eigvalsh(np.outer(x, x))[0] + {"w": 1}["w"],
@@ -238,6 +293,20 @@ def test_the_warning_about_speed_suits_a_simulator():
     assert "NumPy" not in message and "thousand times" not in message
 
 
+def test_a_library_that_needs_plain_numbers_is_named_with_advice_that_fits():
+    def decay(x):
+        return scipy.integrate.solve_ivp(lambda t, y: -x[0] * y, (0, 1), [1.0]).y[0, -1]
+
+    def clipped(x):
+        return pd.Series([0.2, 0.7]).clip(x[0]).sum()
+
+    (ode,), (frame,) = (
+        warnings_of(lambda f=f: sw.problem([(0, 1)])(f).path) for f in (decay, clipped)
+    )
+    assert "goes to solve_ivp" in ode and "to_numpy" not in ode
+    assert "goes to clip" in frame and "to_numpy" in frame
+
+
 def test_the_example_scores_each_point_itself_on_workers(monkeypatch):
     beam = runpy.run_path(f"{ROOT}/examples/simulator.py")["beam"]
     with warnings.catch_warnings():
@@ -250,6 +319,12 @@ def test_the_example_scores_each_point_itself_on_workers(monkeypatch):
         assert run["violation"] == pytest.approx(max(stress / 150 - 1, 0))
     assert math.isnan(beam(np.array([10.0, 100.0])))  # which the solver refuses
     space = beam.__wrapped__.__globals__
+    for solver in ("pass", "open('deck.out', 'w')", "print('*' * 8, file=open('deck.out', 'w'))"):
+        monkeypatch.setitem(space, "COMMAND", [sys.executable, "-S", "-c", solver])
+        assert math.isnan(beam(np.array([20.0, 50.0])))
+    monkeypatch.setitem(space, "COMMAND", [f"{ROOT}/no-such-solver"])
+    with pytest.raises(FileNotFoundError):
+        beam(np.array([20.0, 50.0]))
     monkeypatch.setitem(space, "COMMAND", [sys.executable, "-S", "-c", "while True: pass"])
     monkeypatch.setitem(space, "SECONDS", 0.05)
     assert math.isnan(beam(np.array([20.0, 50.0])))

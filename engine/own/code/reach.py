@@ -6,6 +6,7 @@ fails: each just reads the other's result. So what is not known to be harmless c
 
 import enum
 import gc
+import inspect
 import re
 import sys
 import types
@@ -16,10 +17,12 @@ import numpy as np
 
 from swarmsweep.kernels.tracing.references import (
     closure_of,
+    globals_of,
     instructions_in,
     is_users_module,
     names_in,
 )
+from swarmsweep.own.code.accesses import Access, accesses_in, members_imported, members_used
 from swarmsweep.own.code.digest import Digest
 from swarmsweep.own.code.inspection import first_line
 
@@ -52,14 +55,21 @@ _HARMLESS = _HOLDERS | {
 # Of these modules, only the members that are listed are harmless.
 _HARMLESS_MEMBERS = {
     "os": re.compile(
-        r"getp?pid|_?[eE]nviron|getenv|getcwd|cpu_count|(fs)?path|sep|name|read|close|listdir|stat"
+        r"getp?pid|_?[eE]nviron|getenv|getcwd|cpu_count|(fs)?path|sep|name|read|close|listdir|stat|"
+        r"abort|_exit|access|scandir|walk|(line|path)sep|curdir|pardir|devnull|times|uname|[A-Z]\w+"
     ),
     "sys": re.compile(r"float_info|maxsize|std(out|err)|exit|argv|executable|path|platform"),
     "io": re.compile(r"StringIO|BytesIO|open"),
 }
-_RUNS_PROGRAMS = re.compile(r"(subprocess|pexpect|sh)(\..*)?|os\.(system|popen|(posix_)?spawn.*)")
+_RUNS_PROGRAMS = re.compile(
+    r"(subprocess|pexpect|sh)(\..*)?|os\.(system|popen|startfile|fork.*|exec.*|(posix_)?spawn.*)"
+)
 _FOR_FOREIGN_CODE = ("ctypes", "cffi", "cffi_backend", "ctypeslib", "f2py")
-_FOR_FILES = ("os", "io", "shutil", "tempfile", "shelve", "sqlite3")
+_CHANGES_FILES = re.compile(
+    r"(io|shutil|tempfile|shelve|sqlite3)(\..*)?|os\.((fd)?open|p?writev?|remove(dirs)?|renames?|"
+    r"replace|(un|sym)?link|mk\w+|makedirs|rmdir|f?truncate|[fl]?ch(mod|own)|utime|sendfile|dup2|"
+    r"copy_file_range|f(data)?sync)"
+)
 # What writes a file within the harmless packages.
 _WRITERS = re.compile(
     r"save(z|z_compressed|txt|mat|_npz)?|tofile|dump|(open_)?memmap|mmwrite|(write|sink)_\w+|"
@@ -67,6 +77,11 @@ _WRITERS = re.compile(
     r"ExcelWriter|HDFStore|\w*FileHandler|FortranFile|netcdf_file|wavfile|hb_write|"
     r"touch|mkdir|unlink|rename|(sym|hard)link_to"
 )
+# These return what they would write, unless they are told where to put it.
+_FORMATTERS = re.compile(r"(to|write)_(csv|html|(nd)?json|latex|markdown|orc|parquet|string|xml)")
+_DESTINATIONS = {"buf", "file", "path", "path_or_buf", "path_or_buffer"}
+# A path's methods, whose names texts and tables have too. A path's take only a target.
+_MOVERS = ("rename", "replace")
 # These only read, unless the function has the text of a mode that writes.
 _OPENERS, _WRITING_MODE = ("open", "load"), re.compile(r"[bt]?([wax]|r[bt]?\+)[bt+]{0,2}")
 _RUN_ANYTHING = ("eval", "exec", "globals", "__import__")
@@ -95,6 +110,7 @@ class _Survey(Digest):
     def __init__(self, function: Any) -> None:
         self._met: dict[int, Any] = {}
         self._has_writing_mode = False
+        self._read_from: dict[str, set[str]] = {}  # by module, where it is only named before a dot
         super().__init__(function, {})
 
     def _describe(self, value: Any) -> Any:
@@ -124,6 +140,12 @@ class _Survey(Digest):
         return super()._members(owner, space, wanted)
 
     def _member(self, owner: Any, name: str, value: Any, scope: int | None = None) -> Any:
+        is_variable = isinstance(owner, types.FunctionType) and scope is not None
+        if is_variable and isinstance(value, types.ModuleType):
+            is_mixed = value.__name__ in _HARMLESS_MEMBERS
+            if is_mixed and (used := members_used(owner.__code__, name)) is not None:
+                self._read_from.setdefault(value.__name__, set()).update(used)
+                return ""
         return self._describe(value)  # state that the function writes to is followed too
 
     def _pin(self, owner: Any, name: str | None, describe: Any) -> str:
@@ -132,22 +154,39 @@ class _Survey(Digest):
     def uses(self) -> Iterator[Use]:
         names = [names_in(function.__code__) for function in self.functions]
         attributes = {name for found in names for name in found.attributes}
-        if "getattr" in self._attributes:
-            attributes |= self._texts
-        called = set(attributes)
+        called = set(self._texts) if "getattr" in self._attributes else set()
+        attributes |= called
+        for name, members in self._read_from.items():
+            yield from _uses_of_module(name, sys.modules.get(name), members)
+        packages = set()
         for function, found in zip(self.functions, names, strict=True):
             unbound = set(found.globals) - function.__globals__.keys()
             yield from ((Means.UNSEEN, name) for name in _RUN_ANYTHING if name in unbound)
             called |= unbound
             for name in found.imports:
-                yield from _uses_of_module(name, sys.modules.get(name), attributes)
+                packages.add(package := name.partition(".")[0])
+                used = None
+                if package in _HARMLESS_MEMBERS:
+                    name, used = package, members_imported(function.__code__, package)
+                members = attributes if used is None else used
+                yield from _uses_of_module(name, sys.modules.get(name), members)
         for value in self._met.values():
             if isinstance(value, types.ModuleType):
+                packages.add(value.__name__.partition(".")[0])
                 if not is_users_module(value):
                     yield from _uses_of_module(value.__name__, value, attributes)
             elif not self._is_users(code := _code_of(value)):
+                packages.add(_home_of(value).partition(".")[0])
                 called.add(name := str(getattr(code, "__name__", "")))
                 yield from _uses_of(_home_of(value), name)
+        for function in self.functions:
+            for access in accesses_in(function.__code__):
+                if access.name not in _MOVERS:
+                    if not (_only_formats(access) or self._is_own(function, access)):
+                        called.add(access.name)
+                elif _may_move_a_file(access, packages) and not self._is_own(function, access):
+                    has_tables = not packages.isdisjoint(("pandas", "polars"))
+                    yield Means.UNSEEN if has_tables else Means.FILES, access.name
         may_write = self._has_writing_mode or any(map(_WRITING_MODE.fullmatch, self._texts))
         for name in called:
             if _WRITERS.fullmatch(name) or (name in _OPENERS and may_write):
@@ -155,10 +194,33 @@ class _Survey(Digest):
             elif name in _FOR_FOREIGN_CODE:
                 yield Means.FOREIGN_CODE, name
 
+    def _is_own(self, function: types.FunctionType, access: Access) -> bool:
+        """Whether it is a function of the user's, which is judged by what it does."""
+        if access.owner == "self":
+            method = f"{function.__qualname__.rpartition('.')[0]}.{access.name}"
+            return any(method == other.__qualname__ for other in self.functions)
+        if access.owner in function.__code__.co_varnames or not access.owner:
+            return False
+        owner = (globals_of(function) | closure_of(function)).get(access.owner)
+        member = inspect.getattr_static(owner, access.name, None)
+        return any(member is other for other in self.functions)
+
     @property
     def makes_folders(self) -> bool:
         """A folder that was made beforehand does not count, since all calls share it."""
         return not self._attributes.isdisjoint(_FOLDER_MAKERS)
+
+
+def _only_formats(access: Access) -> bool:
+    if not (access.call and _FORMATTERS.fullmatch(access.name)):
+        return False
+    return not access.call.positional and _DESTINATIONS.isdisjoint(access.call.keywords)
+
+
+def _may_move_a_file(access: Access, packages: set[str]) -> bool:
+    if "pathlib" not in packages:
+        return False
+    return access.owner == "Path" or access.call in (None, (1, ()), (0, ("target",)))
 
 
 def _code_of(value: Any) -> Any:
@@ -208,7 +270,7 @@ def _uses_of(module: str, member: str) -> Iterator[Use]:
         yield Means.PROGRAM, name
     elif package in _FOR_FOREIGN_CODE:
         yield Means.FOREIGN_CODE, name
-    elif package in _FOR_FILES:
+    elif _CHANGES_FILES.fullmatch(name):
         yield Means.FILES, name
     elif package not in _HARMLESS or (package == "builtins" and member in _RUN_ANYTHING):
         yield Means.UNSEEN, name

@@ -89,7 +89,8 @@ def _call(name: str, function: Any, arguments: tuple[Any, ...], options: dict[st
 def _in_numpy(function: Any, arguments: tuple[Any, ...], options: dict[str, Any]) -> Any:
     """NumPy works on copies of our arrays. So a view that it gives is linked to the original."""
     given = without_arrays(arguments)
-    result = plainly(function, *given, **without_arrays(options))
+    with current().calling(function):
+        result = plainly(function, *given, **without_arrays(options))
 
     def seen(value: Any) -> Any:
         if type(value) in (list, tuple):

@@ -31,7 +31,7 @@ from swarmsweep.kernels.tracing.forms.labelled import Labelled, axes_of
 from swarmsweep.kernels.tracing.handlers import insist_that_python_raises, plainly
 from swarmsweep.kernels.tracing.harmless import METHODS, active_argument, is_harmless_object
 from swarmsweep.kernels.tracing.numeric import BINARY, UNARY, Numeric
-from swarmsweep.kernels.tracing.state import FRAME_ADVICE, NO_FORM_ADVICE, current, refuse
+from swarmsweep.kernels.tracing.state import current, refuse, refuse_symbols
 from swarmsweep.kernels.tracing.symbols import Symbol, kind_of
 
 WRAPPED_PACKAGES = ("numpy", "scipy", "pandas", "polars", "datetime")
@@ -157,7 +157,7 @@ def _call_plainly(function: Any, arguments: tuple[Any, ...], options: dict[str, 
         if holds_symbols(result):
             gave_symbols = True
             if getattr(function, "__name__", "") not in ("apply", "map"):
-                _refuse_symbols()
+                refuse_symbols()
         return without_arrays(result)
 
     def plain(value: Any) -> Any:
@@ -170,12 +170,13 @@ def _call_plainly(function: Any, arguments: tuple[Any, ...], options: dict[str, 
         if isinstance(value, slice):
             return slice(plain(value.start), plain(value.stop), plain(value.step))
         if holds_symbols(value):
-            _refuse_symbols()
+            refuse_symbols()
         if isinstance(value, types.FunctionType | types.MethodType | functools.partial):
             return functools.wraps(value)(lambda *a, **k: called_back(value, *a, **k))
         return without_arrays(value)
 
-    result = plainly(function, *plain(arguments), **plain(options))
+    with current().calling(function):
+        result = plainly(function, *plain(arguments), **plain(options))
     if not gave_symbols:
         return with_arrays(result)
     return Labelled(as_array(result.to_numpy().tolist()), result.axes)
@@ -185,15 +186,8 @@ def _settled(symbol: Symbol) -> Any:
     """A key or a count. Each value that it can have is one more way through the function."""
     is_whole = kind_of(symbol.type) in "bi"
     if not is_whole and not current().ranges.listed(symbol.term):
-        _refuse_symbols()
+        refuse_symbols()
     return symbol.type(current().settle(symbol.term, is_whole))
-
-
-def _refuse_symbols() -> NoReturn:
-    refuse(
-        "a value that depends on x goes to a library that needs plain numbers",
-        f"{NO_FORM_ADVICE}. {FRAME_ADVICE}",
-    )
 
 
 class _CallableObject(LibraryObject):

@@ -13,7 +13,7 @@ import numpy as np
 from swarmsweep.errors import InputError, RunError
 from swarmsweep.kernels.compiling.decorators import require_compiler
 from swarmsweep.kernels.problem import bridge
-from swarmsweep.problems.records import Record
+from swarmsweep.problems.records import Cause, Record
 from swarmsweep.problems.variables import Variable, sample
 
 SUCCESS_TOLERANCE = 1e-4
@@ -58,6 +58,10 @@ class Definition:
     @property
     def least_known_f(self) -> float | None:
         return self.record.f if self.record else self.best_f
+
+    @property
+    def best_is_artefact(self) -> bool:
+        return self.record is not None and self.record.reason.cause is Cause.LOOPHOLE
 
     @property
     def names(self) -> tuple[str, ...]:

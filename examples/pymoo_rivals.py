@@ -5,6 +5,7 @@ swarmsweep run --problem spring/continuous --algorithm examples/pymoo_rivals.py:
 """
 
 import numpy as np
+from pymoo.algorithms.soo.nonconvex.cmaes import CMAES
 from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.algorithms.soo.nonconvex.pso import PSO
@@ -15,7 +16,7 @@ from pymoo.problems.static import StaticProblem
 
 import swarmsweep as sw
 
-METHODS = {"DE": DE, "GA": GA, "PSO": PSO}
+METHODS = {"CMAES": CMAES, "DE": DE, "GA": GA, "PSO": PSO}
 
 
 @sw.optimiser(compile=False)
@@ -23,18 +24,21 @@ def pymoo_rival(run, rng, population=30, method="GA"):
     """pymoo is told of no constraints. A point's cost is its rank under the rule.
 
     That suits the methods which only compare costs, within their population and its offspring.
+    It does not suit those which do arithmetic on costs, or keep older points to compare with.
     """
     problem = Problem(n_var=len(run.lower), n_obj=1, xl=run.lower, xu=run.upper)
     search = METHODS[method](pop_size=population)
-    search.setup(problem, termination=NoTermination(), seed=run.seed)
-    while run.running and (offspring := search.ask()) is not None:
+    seed = 2**31 if method == "CMAES" and run.seed == 0 else run.seed  # its 0 means the clock
+    search.setup(problem, termination=NoTermination(), seed=seed)
+    while run.running and search.has_next() and (offspring := search.ask()) is not None:
         scores = run.evaluate_all(offspring.get("X"))
         Evaluator().eval(StaticProblem(problem, F=scores.f[:, None]), offspring)
         for member, score in zip(offspring, scores, strict=True):
             member.data["score"] = score
         members = [*([] if search.pop is None else search.pop), *offspring]
         for rank, place in enumerate(run.order([member.data["score"] for member in members])):
-            members[place].F = np.array([float(rank)])
+            # The costs keep falling, since CMAES stops if its best stays the same.
+            members[place].F = np.array([float(rank - run.evaluations)])
         search.tell(infills=offspring)
 
 

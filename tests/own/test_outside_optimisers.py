@@ -236,3 +236,13 @@ def test_the_examples_run_a_librarys_methods_under_the_rule(name, alone, methods
         led = runs_of(fenced, sw.combine("sf", rival), 3, **options)
         misled = runs_of(fenced, sw.combine(dearest, rival), 3, **options)
         assert all(led["feasible"]) and np.median(led["f"]) < np.median(misled["f"]), method
+
+
+def test_pymoos_cma_es_goes_on_though_it_is_told_only_ranks():
+    pytest.importorskip("pymoo")
+    rival = runpy.run_path(str(ROOT / "examples/pymoo_rivals.py"))["pymoo_rival"]
+    bowl = sw.problem([(-5, 5)] * 4, compile=False)(lambda x: np.sum((x - 1) ** 2))
+    options = {"evaluations": 1500, "params": {"method": "CMAES"}}
+    runs, again = (runs_of(bowl, rival, 2, **options) for _ in range(2))
+    assert list(runs["evaluations"]) == [1500] * 2 and max(runs["f"]) < 1e-6
+    assert list(runs["f"]) == list(again["f"])

@@ -203,8 +203,9 @@ def extend_wrong(problem="mine.py:sphere", algorithms="mine.py:gatherer", **opti
 @pytest.mark.parametrize("decorator", ["@sw.optimiser", "@sw.optimiser(compile=False)"])
 def test_miscompiled_runs_are_never_added_to(release, decorator):
     Path("mine.py").write_text(Path("mine.py").read_text().replace("@sw.optimiser", decorator))
+    refusal = r"not what it gives now.*stored at a feasible point with f = .*--replace gatherer"
     for problem in ("mine.py:sphere", ["mine.py:sphere", "mine.py:bowl"]):
-        with pytest.raises(sw.InputError, match=r"not what it gives now.*--replace gatherer"):
+        with pytest.raises(sw.InputError, match=refusal):
             extend_wrong(problem, out="wrong")
     assert len(sw.load("wrong").runs) == 3
     assert extend_wrong(out="wrong", replace="gatherer").runs["x"] == extend_wrong().runs["x"]

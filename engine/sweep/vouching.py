@@ -40,6 +40,7 @@ class _StoredRun(NamedTuple):
     seed: int
     x: list[float]
     f: float
+    feasible: bool
 
 
 def ways_of(method: Method) -> dict[str, str] | None:
@@ -157,21 +158,25 @@ def _make_again(
         with explaining_failures(Segment(run.problem, None, alone, np.zeros(1), seeds)):
             task = make_task(run.problem, None)
             output = launcher.launch(task, method.algorithm, settings, seeds, limits)
-        return np.r_[output.outcomes["f"], output.x[0]]
+        return np.r_[output.outcomes["f"], output.outcomes["violated"], output.x[0]]
 
     method.algorithm.prepare()
     in_python = method.algorithm.interpreted
     deadline = time.monotonic() + (_SECONDS_IN_PYTHON if in_python else _SECONDS)
     for run in _repeatable_runs(study, method.label, stored):
         now = end_of(run)
-        if not np.array_equal(now[1:], run.x, equal_nan=True):
+        if not np.array_equal(now[2:], run.x, equal_nan=True):
             if in_python and not np.array_equal(now, end_of(run), equal_nan=True):
                 return 1, None  # it does not repeat, so it was never compiled
             return count, (
                 f"they are not what it gives now: seed {run.seed} on {run.problem.id} was stored "
-                f"with f = {run.f!r}, and ends at another point, with {float(now[0])!r}"
+                f"at {_point(run.f, run.feasible)}, and now ends at {_point(now[0], now[1] == 0)}"
             )
         count += 1
         if time.monotonic() > deadline:
             break
     return count, None
+
+
+def _point(f: float, is_feasible: bool) -> str:
+    return f"{'a feasible' if is_feasible else 'an infeasible'} point with f = {float(f)!r}"

@@ -231,6 +231,21 @@ def test_one_warning_lists_every_obstacle_with_its_replacement():
         assert advice in message
 
 
+HISTORY, WEIGHTS = np.zeros(3), np.ones(3)
+
+
+def test_a_global_that_is_written_to_is_named_as_the_obstacle():
+    seen = []
+
+    def recording(run, rng):
+        HISTORY[0] = run.evaluate(run.lower * WEIGHTS[0]).f
+        seen.append(WEIGHTS[1])
+
+    with pytest.warns(UserWarning, match="(?s)the global HISTORY.*outer variable seen") as caught:
+        sw.solve("spring/continuous", sw.optimiser(recording))
+    assert "WEIGHTS" not in str(caught[0].message)
+
+
 def test_a_list_that_starts_empty_and_grows_by_sums_compiles():
     @sw.optimiser
     def wolves(run, rng):

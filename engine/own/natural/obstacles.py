@@ -9,10 +9,13 @@ from typing import Any
 import numpy as np
 from numba.core.registry import cpu_target
 
-from swarmsweep.kernels.tracing.references import instructions_in, is_users_module
+from swarmsweep.kernels.tracing.references import closure_of, instructions_in, is_users_module
 from swarmsweep.own.natural.stand_ins import FUNCTIONS
 
 _LOOP = "write it as a loop"
+_CONSTANT = "compiled code cannot change {}, so make it inside the function"
+_CHANGEABLE = (np.ndarray, list, dict)
+_CHANGING = ("append", "extend", "insert", "pop", "clear", "update", "fill", "sort")
 _INSTEAD = {
     "cmp_to_key": "use run.order(scores)",
     "itemgetter": "write a lambda",
@@ -58,7 +61,7 @@ def obstacles_in(functions: list[Any]) -> list[str]:
 
 
 def _obstacles(function: Any) -> Iterator[tuple[int, str]]:
-    steps = list(instructions_in(function.__code__))
+    steps, outer = list(instructions_in(function.__code__)), closure_of(function)
     for place, step in enumerate(steps):
         line = (step.positions and step.positions.lineno) or 0
         if step.opname == "LOAD_GLOBAL" and step.argval in function.__globals__:
@@ -67,10 +70,32 @@ def _obstacles(function: Any) -> Iterator[tuple[int, str]]:
             )
             if _is_lacking(value):
                 yield line, f"for {name}, {_INSTEAD.get(name.rpartition('.')[2], _LOOP)}"
+            elif isinstance(value, _CHANGEABLE) and _is_written_to(step, steps):
+                yield line, _CONSTANT.format(f"the global {name}")
+        elif step.opname == "LOAD_DEREF" and isinstance(outer.get(step.argval), _CHANGEABLE):
+            if _is_written_to(step, steps):
+                yield line, _CONSTANT.format(f"the outer variable {step.argval}")
+        elif step.opname == "STORE_GLOBAL":
+            yield line, _CONSTANT.format(f"the global {step.argval}")
         elif _is_attribute(step) and step.argval in _METHODS:
             yield line, f"for .{step.argval}, {_METHODS[step.argval]}"
         elif inspect.iscode(step.argval) and step.argval.co_name == "<genexpr>":
             yield line, "put square brackets round the generator expression"
+
+
+def _is_written_to(load: dis.Instruction, steps: list[dis.Instruction]) -> bool:
+    """As in `HIST[i][j] = f` or `HIST.append(f)`, where the change starts at the name."""
+    return any(
+        _start(step) == _start(load) != (None, None)
+        for step in steps
+        if step.opname in ("STORE_SUBSCR", "STORE_SLICE")
+        or (_is_attribute(step) and step.argval in _CHANGING)
+    )
+
+
+def _start(step: dis.Instruction) -> tuple[int | None, int | None]:
+    at = step.positions or dis.Positions()
+    return at.lineno, at.col_offset
 
 
 def _is_attribute(step: dis.Instruction) -> bool:

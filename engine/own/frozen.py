@@ -210,6 +210,11 @@ class FrozenDefinition(Definition):
         if self.interpreted:
             self.entry.point.watch(1 if self.subject.takes_rng else _WITNESSES)
 
+    @property
+    def calls_watched(self) -> int:
+        """Of a function that runs as Python, since `watch_evaluations`."""
+        return self.entry.point.calls if self.interpreted else 0
+
     def witnesses(self, first_seed: int) -> list[Witness]:
         """Python is not called for them: they are its first evaluations in the runs just done."""
         if self.interpreted:

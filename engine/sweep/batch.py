@@ -60,23 +60,25 @@ class TapedRun(NamedTuple):
 @dataclasses.dataclass(frozen=True)
 class FinishedPart(StoredPart):
     taped: list[TapedRun]
+    calls: int  # of problems that run as Python
 
 
 class CompiledCodeRaised(RunError):
     """Compiled code has no line to give, and may raise where Python would not."""
 
-    def __init__(self, message: str, run: TapedRun) -> None:
+    def __init__(self, message: str, run: TapedRun, calls: int = 0) -> None:
+        """`calls` are those that its batch had made of problems that run as Python."""
         super().__init__(message)
-        self.run = run
+        self.run, self.calls = run, calls
 
-    def __reduce__(self) -> tuple[type, tuple[str, TapedRun]]:
-        return type(self), (str(self), self.run)
+    def __reduce__(self) -> tuple[type, tuple[str, TapedRun, int]]:
+        return type(self), (str(self), self.run, self.calls)
 
 
 def run_batch(batch: Batch, launcher: Launcher | None = None) -> FinishedPart:
     launcher = launcher or Launcher()
     runs, traces = Encoder(traces=False), Encoder(traces=True)
-    timed, paces, witnesses, taped = [], [], {}, {}
+    timed, paces, witnesses, taped, calls = [], [], {}, {}, 0
     for segment in batch.segments:
         settings = encode_settings(segment.method, segment.problem)
         task = make_task(segment.problem, segment.target)
@@ -89,13 +91,19 @@ def run_batch(batch: Batch, launcher: Launcher | None = None) -> FinishedPart:
             population = int(chosen[0, 0])
             budget = batch.budget.of(population, segment.problem)
             limits = RunLimits(budget, batch.trace, checkpoints_of(batch.protocol, segment.problem))
-            output, last = _launch(launcher, task, segment, chosen, segment.seeds[chunk], limits)
+            seeds = segment.seeds[chunk]
+            try:
+                output, last = _launch(launcher, task, segment, chosen, seeds, limits)
+            except CompiledCodeRaised as raised:
+                raised.calls = calls + (own.calls_watched if own else 0)
+                raise
             if last:
                 taped[last.problem, last.label] = last
             if batch.trace:
                 traces.add(_trace_table(segment, chunk, output, population, batch.trace))
             outputs.append(dataclasses.replace(output, trace={}))
         if own:
+            calls += own.calls_watched
             if len((reported := _reported(segment, outputs)).x):
                 own.check_runs(reported, time.perf_counter() - start)
             if seen := own.witnesses(int(segment.seeds[0])):
@@ -113,6 +121,7 @@ def run_batch(batch: Batch, launcher: Launcher | None = None) -> FinishedPart:
         runs.finish(batch.name, {TIMINGS_KEY: record, WITNESSES_KEY: json.dumps(witnesses)}),
         traces.finish(batch.name) if batch.trace else None,
         list(taped.values()),
+        calls,
     )
 
 

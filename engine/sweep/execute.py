@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -86,7 +87,7 @@ def execute(
             except WrongRoute as wrong:
                 start_again(study, store, wrong, found_there)
             except Miscompiled as wrong:
-                take_back(study, store, wrong.part, found_there)
+                take_back(study, store, wrong, found_there)
 
 
 def labels_to_replace(study: Study, out: Path | None, given: Any) -> list[str]:
@@ -125,13 +126,25 @@ def _run_missing(
             for number, part in parts:
                 for run in part.taped:
                     if (run.problem, run.label) in plan.taped:
-                        hold_on_tape(study, run)
+                        with _losing(part.calls):
+                            hold_on_tape(study, run)
                         plan.taped.remove((run.problem, run.label))
                 store.add(part)
                 advance(plan.sizes[number])
     except CompiledCodeRaised as raised:
-        error = examine_failure(study, raised.run)
+        with _losing(raised.calls):
+            error = examine_failure(study, raised.run)
         raise error from error.__cause__
+
+
+@contextlib.contextmanager
+def _losing(calls: int) -> Iterator[None]:
+    """A fault that is found here costs a batch that is not yet stored."""
+    try:
+        yield
+    except Miscompiled as wrong:
+        wrong.calls = calls
+        raise
 
 
 def check_jobs(jobs: Any) -> int | None:

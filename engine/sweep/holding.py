@@ -39,6 +39,7 @@ class Miscompiled(Exception):
 
     def __init__(self, part: UsersPart) -> None:
         self.part = part
+        self.calls = 0  # of problems that run as Python, in the batch that showed the fault
 
 
 class _Case(NamedTuple):

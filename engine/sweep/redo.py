@@ -7,10 +7,11 @@ import numpy as np
 import pyarrow.compute as pc
 
 from swarmsweep.own.frozen import FrozenDefinition
-from swarmsweep.own.parts import UsersPart, users_parts
+from swarmsweep.own.parts import users_parts
 from swarmsweep.own.routes.agreement import Reported
 from swarmsweep.own.routes.route import WrongRoute
 from swarmsweep.store.base import Store, open_file
+from swarmsweep.sweep.holding import Miscompiled
 from swarmsweep.sweep.study import Study
 from swarmsweep.sweep.vouching import refuse_miscompiled, ways_of, with_ways
 
@@ -39,17 +40,29 @@ def start_again(study: Study, store: Store, wrong: WrongRoute, earlier: set[str]
     problem.fall_back(wrong)
 
 
-def take_back(study: Study, store: Store, part: UsersPart, earlier: set[str]) -> None:
+def take_back(study: Study, store: Store, wrong: Miscompiled, earlier: set[str]) -> None:
     """Discard the runs that a miscompiled part has made. Any in the `earlier` parts are refused."""
+    part, calls = wrong.part, wrong.calls
+    in_python = {problem.id for problem in study.problems if problem.interpreted}
     users = {m.label: m for m in study.methods if part in users_parts(m.algorithm).values()}
     kept = set()
     for name, source in zip(store.part_names(), store.sources("runs"), strict=True):
         with open_file(source) as file:
-            labels = users.keys() & set(file.read(["algorithm"])["algorithm"].unique().to_pylist())
+            runs = file.read(["algorithm", "problem", "evaluations"]).to_pydict()
+        labels = users.keys() & set(runs["algorithm"])
         if name in earlier:
             kept |= labels
         elif labels:
             store.discard(name, keep_aside=False)
+            spent = zip(runs["problem"], runs["evaluations"], strict=True)
+            calls += sum(count for id, count in spent if id in in_python)
+    if calls:
+        warnings.warn(
+            f"The fault in {vars(part)['name']} showed only in a real run, so {calls:,} calls of "
+            "problems that run as Python are thrown away, besides any in batches that other "
+            "workers had begun. They do not count against the budget.",
+            stacklevel=1,
+        )
     fresh = {label: ways_of(method) for label, method in users.items() if label not in kept}
     store.describe(with_ways(store.manifest, fresh))
     if kept:

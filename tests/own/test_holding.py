@@ -1,6 +1,8 @@
 """Compiled optimisers and rules are held to their Python."""
 
 import inspect
+import operator
+import re
 import warnings
 
 import numpy as np
@@ -8,6 +10,7 @@ import pytest
 from helpers import cli, snapshot
 
 import swarmsweep as sw
+from swarmsweep.own.holding.notes import Notes
 from swarmsweep.sweep import holding
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -104,13 +107,19 @@ def test_a_simulator_is_called_for_no_check():
 
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_a_fault_that_needs_real_costs_is_found_before_a_run_is_stored(jobs, tmp_path):
+    calls = []
+
     @sw.problem([(-5, 5)] * 3, compile=False)
     def stepped(x):
+        calls.append(1)
         return max(np.floor(np.sum(x**2)), 2.0) + 1e-13
 
     options = {"params": {"near": 2.0}, "evaluations": 300}
-    with pytest.warns(UserWarning, match=r"differs from its Python on stepped with seed \d\. At"):
+    with pytest.warns(UserWarning) as caught:
         ends(stepped, sw.optimiser(climber), out=tmp_path / "study", jobs=jobs, **options)
+    fault, loss = (str(warning.message) for warning in caught)
+    assert re.search(r"differs from its Python on stepped with seed \d\. At", fault)
+    assert jobs > 1 or f"so {len(calls) - 3 * 300:,} calls" in loss
     expected = sw.sweep(stepped, sw.optimiser(climber, compile=False), 3, jobs=1, **options)
     stored = sw.load(tmp_path / "study")
     assert stored.runs == expected.runs
@@ -147,8 +156,10 @@ def test_an_error_in_any_run_is_pythons_own(is_simulated):
         ends(problem, sw.optimiser(rare), evaluations=50)
     assert len(calls) == 100 * is_simulated
     options = {"params": {"wary": True}, "evaluations": 50}
-    with pytest.warns(UserWarning, match="with seed 2. Compiled code raises where Python does not"):
+    with pytest.warns(UserWarning) as caught:
         assert ends(problem, sw.optimiser(rare), **options) == as_python(problem, rare, **options)
+    assert "with seed 2. Compiled code raises where Python does not" in str(caught[0].message)
+    assert ["so 100 calls" in str(each.message) for each in caught[1:]] == [True] * is_simulated
 
 
 def test_an_error_that_only_python_raises_is_reported():
@@ -171,6 +182,60 @@ def test_rounding_that_grows_is_no_fault():
     compiled = ends(sphere, optimiser := sw.optimiser(chaotic), evaluations=500)
     assert compiled != as_python(sphere, chaotic, evaluations=500)
     assert not optimiser.frozen().interpreted
+
+
+@pytest.mark.parametrize(
+    ("function", "given", "compiled", "is_excused"),
+    [
+        (np.sum, [np.array([0.1, 0.2, -0.3])], [0.0], True),
+        (operator.pow, [0.999, 5000], [0.999**5000 * (1 + 5e-13)], True),
+        (np.exp, [np.array([40.0, 0.0])], [np.exp(40.0), 1.001], False),
+        (np.sin, [1e15], [0.5], False),
+        (np.linalg.solve, [np.array([[1, 1], [1, 1 + 1e-14]]), np.ones(2)], [0.9, 0.1], False),
+        (np.linalg.eigh, [np.diag([1.0, 2.0])], [1, 2, -1, 0, 0, 1], False),
+    ],
+)
+def test_a_touchy_step_is_excused_its_last_bits_and_no_more(function, given, compiled, is_excused):
+    notes = Notes(sw.optimiser(chaotic))
+    notes._next, differences = lambda site: np.array(compiled, float), []
+    notes._differs = differences.append
+    notes._rounded(0, function, *given)
+    assert differences == ([] if is_excused else [0])
+
+
+def schedule(run, rng, rate=0.35):
+    """Python and NumPy round each of these differently."""
+    x = rng.uniform(run.lower, run.upper)
+    while run.running:
+        blank = 0 * run.evaluate(x).f + 0 * run.evaluate_all(x[None])[0].violation
+        steps = round(rate + blank, 1), round(0.1 - 0.1 * run.progress, 2)
+        x = np.array([*steps, round(rate + 0 * run.lower[0], 1)]) * rng.random()
+
+
+def banded(a, b, context, tolerance=0.35):
+    allowed = round(tolerance + 0 * context.progress, 1) + round(tolerance + 0 * a.violated, 1)
+    allowed += round(tolerance + 0 * context.random, 1)
+    if a.violation <= allowed and b.violation <= allowed:
+        return a.f < b.f
+    return a.violation < b.violation
+
+
+def test_what_a_run_gives_is_rounded_as_in_python():
+    options = {"evaluations": 200}
+    assert ends(sphere, sw.optimiser(schedule), **options) == as_python(sphere, schedule, **options)
+    rules = (sw.combine(sw.rule(banded, compile=compile), "de") for compile in (True, False))
+    compiled, python = (ends("three-bar-truss/v1", rule) for rule in rules)
+    assert compiled == python
+
+
+def test_a_wrong_rounding_is_no_last_bit(monkeypatch):
+    def grid(run, rng):
+        run.evaluate(np.full(3, round(0.05, 1)))
+
+    monkeypatch.setattr("swarmsweep.own.parts.cache_key", lambda *_: None)
+    monkeypatch.setattr("swarmsweep.own.meaning.floats._rounding", lambda *_: None)
+    with pytest.warns(UserWarning, match=r"asks for x\[0\] = 0.0, and Python for 0.1\."):
+        ends(sphere, sw.optimiser(grid))
 
 
 def tightening(a, b, context):

@@ -107,13 +107,41 @@ def global_draws(rng, X, x, k):
     )
 
 
+STEP, NUMPYS_STEP, STEPS = 0.05, np.float64(0.05), [0.05, 0.35]
+
+
+def roundings(rng, X, x, k, step=0.35):
+    """Python and NumPy round each of these halves differently."""
+    half, numpys = 0.05 + 0 * k, x[0] * 0 + 0.05
+    mine, theirs, third, fourth = half, numpys, 1, x
+    total = 0.0
+    for i in range(k):
+        total = 0.05 * (i + 1) / k
+    return (
+        [round(2.675, 2), round(STEP, 1), round(step, 1), round(half, 1), round(mine, third)],
+        [round(total, 1), round(float(numpys), 1), round(math.fabs(numpys), 1)],
+        [round(abs(-half), 1), round(min(half, 1), 1), round(round(half, 3), 1)],
+        [round(half + 0 * rng.random(), 1), round(half + 0 * rng.normal(0, 1), 1)],
+        [round(half + 0 * np.random.rand(), 1), round(half + 0 * random.gauss(0, 1), 1)],
+        [round(half + 0 * len(x) * X.shape[0] * np.pi, 1), round(half + 0 * random.random(), 1)],
+        [round(numpys, 1), round(NUMPYS_STEP, 1), round(theirs, 1), round(np.abs(half), 1)],
+        [round(np.float64(half), 1), round(half + 0 * rng.integers(3), 1)],
+        [round(half + 0 * fourth.sum(), 1), round(half + 0 * np.dot(x, x), 1)],
+        [round(half * (x[0] < 99), 1), round(half + 0 * max(x), 1), snap(x[0], 3)],
+    )
+
+
+def snap(value, digits):
+    return round(value, digits)
+
+
 def inputs(seed):
     table = np.random.default_rng(seed).normal(size=(5, 3))
     return np.random.Generator(np.random.SFC64(seed)), table[1:], table[0], 1 + seed % 5
 
 
 @pytest.mark.parametrize(
-    "function", [lists_of_zeros, growing_lists, powers, overlaps, sorts, global_draws]
+    "function", [lists_of_zeros, growing_lists, powers, overlaps, sorts, global_draws, roundings]
 )
 def test_compiled_code_gives_what_python_gives(function):
     compiled = jit_copy(function, inline=False, pipeline=WithStandIns)
@@ -192,3 +220,83 @@ def test_a_float_is_never_cut_short_in_a_list_of_tuples():
     assert compiled(3.0) == 3
     with pytest.raises(TypeError, match=r"Start that list with 0\.0"):
         compiled(3.5)
+
+
+def to_digits(value, digits):
+    return round(value, digits)
+
+
+def test_round_is_pythons_to_the_bit():
+    compiled, rng = jit_copy(to_digits, inline=False, pipeline=WithStandIns), random.Random(0)
+    cases = [(x, n) for x in (0.0, -0.0, -0.05, math.inf, math.nan, 1e308) for n in (-3, 0, 1, 30)]
+    for digits in range(-22, 23):
+        for size in range(18):
+            half = float(f"{rng.randint(-(10**size), 10**size)}.5e{-digits}")
+            cases += [(x, digits) for x in (half, math.nextafter(half, 0), half * rng.random())]
+    for case in [*cases, (-0.049999999999999996, 1), (-5e-7, 6)]:
+        assert repr(compiled(*case)) == repr(round(*case)), case
+    with pytest.raises(RuntimeError, match="22 digits"):
+        compiled(1e-25, 26)
+
+
+def inverse(gap):
+    try:
+        return 1.0 / gap
+    except Exception:
+        return 0.0
+
+
+def doubts(case, x, k):
+    """With k at 0, each result depends on whose number it is, and that is not known."""
+    if case == 0:
+        return snap(0.05 + k / 3, 1)
+    if case == 1:
+        return round(STEPS.copy()[0] + k / 3, 1)
+    if case == 2:
+        return inverse(k * 1.0)
+    try:
+        return round((x[0] if k else 0.05) + k, 1)
+    except Exception:
+        return -1.0
+
+
+def test_a_number_that_may_be_pythons_or_numpys_is_left_to_python_where_it_matters():
+    compiled, x = jit_copy(doubts, inline=False, pipeline=WithStandIns), np.ones(1)
+    for case in range(4):
+        assert compiled(case, x, 1) == doubts(case, x, 1)
+        with pytest.raises(RuntimeError, match="may be Python's or NumPy's"):
+            compiled(case, x, 0)
+
+
+def caught(case, x, k):
+    gap, share = float(k), 3.0
+    try:
+        if case == 0:
+            share /= gap
+        elif case == 1:
+            share = share % gap + share // gap
+        elif case == 2:
+            share = 3 / k
+        elif case == 3:
+            share = divmod(share, gap)[0]
+        elif case == 4:
+            share = gap**-1
+        elif case == 5:
+            share = pow(gap, -0.5)
+        elif case == 6:
+            share = (1e200 if k == 0 else 2.0) ** 2
+        elif case == 7:
+            share = k**-k + k ** (k - 1)
+        else:
+            share = x[0] / gap + 1.0 / (x[0] * k) + (x[0] * k) ** -1.0
+    except Exception:
+        share = -1.0
+    return share
+
+
+def test_pythons_numbers_raise_where_numpys_give_infinity():
+    compiled, x = jit_copy(caught, inline=False, pipeline=WithStandIns), np.ones(1)
+    for case in range(9):
+        assert compiled(case, x, 2) == caught(case, x, 2), case
+        with np.errstate(divide="ignore"):
+            assert compiled(case, x, 0) == caught(case, x, 0) == (-1 if case < 8 else np.inf), case

@@ -17,11 +17,14 @@ from swarmsweep.kernels.solo import Stop
 from swarmsweep.kernels.tracing.sources import changed
 from swarmsweep.own.code.jit import plain_copy
 from swarmsweep.own.holding import log
-from swarmsweep.own.holding.sites import LOG, NOTE, POWER, PRODUCT, ROUNDED, Sites
+from swarmsweep.own.holding.sites import LOG, NOTE, ONE_BY_ONE, POWER, PRODUCT, ROUNDED, Sites
 from swarmsweep.own.parts import UsersPart
 
 Part = TypeVar("Part", bound=UsersPart)
 _LAST_BITS = 1e-13
+# The share of its bits that a step must keep, however touchy it is. A high whole power loses some
+# to repeated multiplication. A sum or a matrix's inverse loses more, beside its largest number.
+_BITS_OF_ONE, _BITS_OF_MANY = 0.7, 0.5
 _NEAR_ENOUGH = 1e-9  # for an assignment, which is compared only to find a line
 _NUDGES, _NUDGE, _BEYOND_NUDGES = 4, 1e-15, 1000.0
 _GENERATORS = (np.random.Generator, np.random.RandomState)
@@ -92,9 +95,14 @@ class Notes(Generic[Part]):
         if not (len(noted) and len(own)) or own.tobytes() == noted.tobytes():
             return value
         if not _is_near(own, noted, _LAST_BITS * np.abs(own)):
-            slack = _LAST_BITS * _size(own) + _sensitivity(function, given, keywords, own)
-            seen = np.abs if isinstance(value, tuple) else np.asarray  # an eigenvector has no sign
-            if not _is_near(seen(own), seen(noted), slack):
+            bit = np.finfo(np.float32 if getattr(value, "dtype", None) == np.float32 else float)
+            if getattr(function, "__name__", "") in ONE_BY_ONE:
+                slack = bit.eps**_BITS_OF_ONE * np.abs(own) + bit.tiny
+            else:
+                scale = _size(log.numbers_in([own, *given, getattr(function, "__self__", None)]))
+                moved = _LAST_BITS * _size(own) + _sensitivity(function, given, keywords, own)
+                slack = min(moved, float(bit.eps) ** _BITS_OF_MANY * scale)
+            if not _is_near(own, noted, slack):
                 self._differs(site)
         return _with_numbers(value, noted)
 

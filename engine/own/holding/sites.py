@@ -2,7 +2,6 @@
 
 import ast
 import copy
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,16 +11,22 @@ ROUNDED, NOTE, LOG, POWER, PRODUCT = (
     f"__{name}__" for name in ("rounded", "note", "log", "power", "product")
 )
 _RETURNED = "__returned__"
-_EXACT = {"abs", "absolute", "fabs", "floor", "ceil", "sqrt", "sign", "maximum", "minimum"}
-_ROUNDING = {
-    *dir(math),
-    *dir(np.linalg),
-    *(name for name, value in vars(np).items() if isinstance(value, np.ufunc)),
-    *("sum", "mean", "average", "std", "var", "cov", "corrcoef", "dot", "vdot", "inner", "trace"),
-    *("nansum", "nanmean", "nanstd", "nanvar", "cumsum", "cumprod", "linspace", "logspace"),
-    *("percentile", "quantile", "median", "interp", "convolve", "round", "around", "sinc"),
+# Any other step has one right result, and so has no excuse: `round`, `rint` and `fmod` among them.
+_CIRCULAR = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
+ONE_BY_ONE = {  # each number of the result is worked out by itself
+    *(prefix + name for prefix in ("", "a", "arc") for name in _CIRCULAR),
+    *("atan2", "arctan2", "hypot", "sinc", "degrees", "radians", "deg2rad", "rad2deg"),
+    *("exp", "exp2", "expm1", "log", "log2", "log10", "log1p", "logaddexp", "logaddexp2"),
+    *("pow", "power", "float_power", "cbrt", "gamma", "lgamma", "erf", "erfc"),
     *("pareto", "paretovariate", "weibull", "lognormal"),
-} - _EXACT
+}
+_ROUNDING = {
+    *ONE_BY_ONE,
+    *dir(np.linalg),
+    *("sum", "prod", "mean", "average", "std", "var", "cov", "corrcoef", "dot", "vdot", "inner"),
+    *("nansum", "nanmean", "nanstd", "nanvar", "cumsum", "cumprod", "linspace", "logspace"),
+    *("percentile", "quantile", "median", "interp", "convolve"),
+}
 _UNNOTED = (ast.Constant, ast.Lambda)
 
 

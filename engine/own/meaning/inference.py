@@ -7,7 +7,7 @@ from numba.core.compiler_machinery import register_pass
 from numba.core.typed_passes import NopythonTypeInference
 
 from swarmsweep.own.code.statements import rewrite
-from swarmsweep.own.meaning import guards, lists, loops, overlap, powers
+from swarmsweep.own.meaning import floats, guards, lists, loops, overlap, powers
 from swarmsweep.own.meaning.typed import Typed
 
 
@@ -36,8 +36,17 @@ class InferAndGuard(InferPythonsTypes):
     """For an optimiser or a rule."""
 
     _name = "swarmsweep_infer_and_guard"
+    _depth = 0  # a helper is compiled while its caller's types are worked out
+
+    def run_pass(self, state: Any) -> bool:
+        InferAndGuard._depth += 1
+        try:
+            return super().run_pass(state)
+        finally:
+            InferAndGuard._depth -= 1
 
     def _add_statements(self, typed: Typed) -> bool:
+        is_pythons = rewrite(typed.code, floats.as_pythons(typed, is_outermost=self._depth == 1))
         is_endable = loops.make_endable(typed.code)
         is_guarded = rewrite(typed.code, functools.partial(guards.guarded, typed))
-        return super()._add_statements(typed) or is_endable or is_guarded
+        return super()._add_statements(typed) or is_pythons or is_endable or is_guarded

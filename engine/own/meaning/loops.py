@@ -15,6 +15,24 @@ from swarmsweep.own.code.statements import assigned, definition, operation
 _TURNS = 1024  # between questions, each of which is a call into Python
 
 
+def _leave(context: Any, builder: Any, message: str) -> None:
+    """Numba's own way to raise would go to the user's `except`."""
+    context.call_conv.set_static_user_exc(builder, RuntimeError, (message,))
+    context.call_conv._return_errcode_raw(builder, RETCODE_USEREXC)  # noqa: SLF001
+
+
+@intrinsic(prefer_literal=True)
+def give_up_if(typer: Any, is_met: Any, message: Any) -> Any:
+    """Raise past any `try` of the function that calls this. The message is a constant."""
+
+    def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        with cgutils.if_unlikely(builder, given[0]):
+            _leave(context, builder, message.literal_value)
+        return context.get_dummy_value()
+
+    return types.none(types.boolean, message), emit
+
+
 @intrinsic
 def _turn(typer: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
@@ -28,9 +46,7 @@ def _turn(typer: Any) -> Any:
                 cgutils.get_or_insert_function(builder.module, kind, MUST_END), []
             )
             with cgutils.if_unlikely(builder, cgutils.is_not_null(builder, must_end)):
-                # Numba's own way to raise would go to the user's `except`.
-                context.call_conv.set_static_user_exc(builder, RuntimeError, ("the run is over",))
-                context.call_conv._return_errcode_raw(builder, RETCODE_USEREXC)  # noqa: SLF001
+                _leave(context, builder, "the run is over")
         return context.get_dummy_value()
 
     return types.none(), emit

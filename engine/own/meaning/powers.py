@@ -6,7 +6,7 @@ import operator
 from numba import types
 from numba.core import ir
 
-from swarmsweep.own.code.statements import called, operation, statements_of
+from swarmsweep.own.code.statements import assigned, operation, statements_of
 from swarmsweep.own.meaning.typed import Typed
 
 
@@ -35,6 +35,11 @@ def _in_floats(typed: Typed, chosen: list[ir.Stmt], statement: ir.Stmt) -> list[
     if not operands:
         return None
     body: list[ir.Stmt] = []
-    base, exponent = (called(float, [operand], body) for operand in operands)
+    near, place = statement.target, statement.loc
+    one = assigned(ir.Const(1.0, place), near, body)  # `float` would make NumPy's number Python's
+    base, exponent = (
+        assigned(ir.Expr.binop(operator.mul, operand, one, place), near, body)
+        for operand in operands
+    )
     power = ir.Expr.binop(operator.pow, base, exponent, statement.loc)
     return [*body, ir.Assign(power, statement.target, statement.loc)]

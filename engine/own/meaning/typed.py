@@ -15,7 +15,7 @@ class Typed:
     def __init__(self, state: Any) -> None:
         self._state, self._declared = state, state.return_type
         self.code: ir.FunctionIR = state.func_ir
-        self.function = state.func_id.func
+        self.function, self.arguments = state.func_id.func, state.args
         self.error: errors.TypingError | None = None  # why it has only some types
         self._infer_what_can_be()
 

@@ -8,6 +8,7 @@ from numba import types
 
 from swarmsweep.kernels.simd.compiler import specialise
 from swarmsweep.own.code.by_type import by_type, helper
+from swarmsweep.own.meaning.owners import RETURNS, Whose
 from swarmsweep.own.natural.arrays import take
 
 # The arguments that come before `size`, with their defaults.
@@ -127,7 +128,9 @@ def drawing(owner: str, name: str) -> Any:
         return specialise(_one_by_one if has_arrays else body, title, DRAW=draw)
 
     choose.__name__ = name
-    return by_type(choose)
+    stand_in = by_type(choose)
+    RETURNS[stand_in] = Whose.NUMPYS if name == "integers" else Whose.PYTHONS
+    return stand_in
 
 
 @helper

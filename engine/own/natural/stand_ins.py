@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from swarmsweep.own.meaning.owners import RETURNS, Whose
 from swarmsweep.own.natural import arrays, draws, pythons_draws, sorting
 
 
@@ -36,6 +37,9 @@ class AsTuple:
 StandIn = Callable[..., Call | None]
 FUNCTIONS: dict[Any, StandIn] = {}
 METHODS: dict[str, StandIn] = {}
+RETURNS[arrays.absolute] = None
+RETURNS |= dict.fromkeys((pythons_draws.gauss, pythons_draws.normalvariate), Whose.PYTHONS)
+RETURNS |= dict.fromkeys(arrays.REDUCTIONS.values(), Whose.NUMPYS)
 
 
 def _replaces(*targets: Any) -> Callable[[StandIn], StandIn]:

@@ -34,6 +34,7 @@ class _State:
 
     stream: Callable[[], Any] = lambda: None
     to_watch: int = 0
+    calls: int = 0
     seen: list[Any] = field(default_factory=list)
     error: BaseException | None = None
 
@@ -53,6 +54,7 @@ class PythonPoint:
 
         def evaluate(x: int, values: int) -> int:
             state = self._state()
+            state.calls += 1
             try:
                 given = np.frombuffer(point.from_address(x)).copy()  # type: ignore[call-overload]
                 result = function(given, rng=state.stream()) if takes_rng else function(given)
@@ -104,6 +106,11 @@ class PythonPoint:
 
     def watched(self) -> list[Any]:
         return list(self._state().seen)
+
+    @property
+    def calls(self) -> int:
+        """Since it was last told to watch."""
+        return self._state().calls
 
     def draw_from(self, stream: Callable[[], Any]) -> None:
         """`stream()` gives the generator of the run that is being evaluated."""

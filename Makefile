@@ -54,9 +54,9 @@ regression-results: $(VENV)/.base
 	$(BIN)/swarmsweep run examples/regression.toml --out $@
 
 docs: $(VENV)/.base
-	$(BIN)/python -m swarmsweep.render.catalogue_text > docs/catalogue.md
-	$(BIN)/python -m swarmsweep.render.algorithm_text > docs/algorithms.md
-	$(BIN)/python -m swarmsweep.cli.reference > docs/reference.md
+	$(BIN)/python docs/tools/catalogue_page.py > docs/catalogue.md
+	$(BIN)/python docs/tools/algorithms_page.py > docs/algorithms.md
+	$(BIN)/python docs/tools/reference_page.py > docs/reference.md
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit("swarmsweep needs Python 3.11 or later: make PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'

@@ -9,9 +9,9 @@ import tomllib
 import numba
 import pytest
 from helpers import ROOT, cli, python
+from reference_page import reference_page
 
 import swarmsweep as sw
-from swarmsweep.cli.reference import reference_page
 from swarmsweep.kernels.state.scores import Score
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -5,12 +5,13 @@ import re
 
 import numpy as np
 import pytest
+from algorithms_page import algorithms_page
 from helpers import ROOT, cli
 from scipy import stats
 
 import swarmsweep as sw
 from swarmsweep.kernels.registry import ALGORITHMS
-from swarmsweep.render.algorithm_text import algorithm_text, algorithms_page
+from swarmsweep.render.algorithm_text import algorithm_text
 
 every_algorithm = pytest.mark.parametrize("name", ALGORITHMS)
 

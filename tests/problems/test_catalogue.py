@@ -7,11 +7,11 @@ import re
 import numpy as np
 import pytest
 import reference_values
+from catalogue_page import catalogue_page
 from helpers import ROOT, cli
 
 import swarmsweep as sw
 from swarmsweep.problems.model import definition_of
-from swarmsweep.render.catalogue_text import catalogue_page
 
 REFERENCE = json.loads(reference_values.FILE.read_text())
 WITHOUT_A_POINT = {f"cec2020/rc{number}" for number in (34, 40, 41, 47, 49, 51)}

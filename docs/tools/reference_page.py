@@ -1,4 +1,4 @@
-"""The manual's reference page, made from the public names and the commands."""
+"""Prints docs/reference.md, from the public names and the commands."""
 
 import dataclasses
 import functools

@@ -1,0 +1,89 @@
+"""Prints docs/catalogue.md."""
+
+from swarmsweep.problems import cec2006, cec2020
+from swarmsweep.problems.catalogue import FAMILIES, family_of
+from swarmsweep.problems.cec2020.data import DataDefinition
+from swarmsweep.problems.definition import Definition
+from swarmsweep.render.catalogue_text import differences, optimality, provenance, range_text
+from swarmsweep.render.formulas import formula_text, ingredients
+from swarmsweep.render.text_table import PAGE_WIDTH, number, wrap
+
+_INTRODUCTION = """\
+# Catalogue
+
+`make docs` writes this page from the code that runs, and a test keeps the two in step.
+
+A problem is `family/version`. Results on different versions cannot be compared, so a bare family
+name is refused. `--problem` and `sw.sweep` also take a suite (`paper`, `engineering`, `cec2006`,
+`cec2020`, `cec2020-no-data`) or a pattern (`'welded-beam/*'`), and `swarmsweep problems FAMILY`
+shows how versions differ.
+
+Every problem is a minimisation. A formula returns `f`, `(f, g)` or `(f, g, h)`, and a point is
+feasible when each g ≤ 0 and each |h| ≤ 1e-4. The order and scaling of constraints belong to a
+version. Its fingerprint covers its bounds, steps and values at fixed points, and is stored with
+results.
+
+A *sourced* definition is taken from the source named. An *inferred* one was chosen because it
+reproduces printed numbers. Only a *proven* optimum is known to be global. A `Problem` has these
+facts as `names`, `lower`, `upper`, `best_f`, `best_x`, `proven`, `source`, `inferred`, `note` and
+`fingerprint`.
+
+The [bibliography](bibliography.md) lists the sources. Earlier authors are credited as those sources
+credit them.
+"""
+
+
+def _facts(problem: Definition) -> str:
+    assert problem.best_x is not None
+    point = ", ".join(number(value) for value in problem.best_x)
+    return (
+        f"- **`{problem.id}`**: {number(problem.best_f, 14)} ({optimality(problem)}) at ({point}). "
+        f"Definition {provenance(problem)} Fingerprint `{problem.fingerprint}`."
+    )
+
+
+_CEC2020 = """\
+`swarmsweep problems cec2020/rc01` shows a problem's formula, bounds and best point.
+[CEC 2020](cec2020.md) covers the data files, the protocol and the results."""
+
+
+def _summary(problem: Definition) -> str:
+    best = (
+        "No feasible point"
+        if problem.best_f is None
+        else f"{number(problem.best_f, 12)} ({optimality(problem)})"
+    )
+    needs = ", with data files" if isinstance(problem, DataDefinition) else ""
+    return (
+        f"- **`{problem.id}`**, {problem.title}, in {len(problem.names)} variables{needs}. "
+        f"{best}. {problem.note}"
+    )
+
+
+def catalogue_page() -> str:
+    blocks = [_INTRODUCTION.rstrip()]
+    for family in FAMILIES:
+        versions = list(family.VERSIONS)
+        blocks += [f"## {family_of(versions[0].id)}", str(family.__doc__).strip()]
+        if family is cec2020:
+            blocks += [
+                _CEC2020,
+                "\n".join(wrap(_summary(version), "  ", PAGE_WIDTH) for version in versions),
+            ]
+            continue
+        for group in [[version] for version in versions] if family is cec2006 else [versions]:
+            blocks += [f"### {group[0].id}"] if family is cec2006 else []
+            given = "".join(f"{n} = {v}\n" for n, v in ingredients(group[0]).items())
+            shown = given if len(group) == 1 else ""  # several versions get a table instead
+            blocks.append(f"```text\n{shown}{formula_text(group)}\n```")
+            if len(group) > 1:
+                blocks.append(differences(group).markdown(titled=False))
+            else:
+                ranges = "; ".join(f"{v.name} in {range_text(v)}" for v in group[0].variables)
+                blocks.append(wrap(f"Bounds: {ranges}.", width=PAGE_WIDTH))
+            blocks.append("\n".join(wrap(_facts(version), "  ", PAGE_WIDTH) for version in group))
+    return "\n\n".join(blocks) + "\n"
+
+
+if __name__ == "__main__":
+    print(catalogue_page(), end="")

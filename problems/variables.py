@@ -27,7 +27,7 @@ class Variable:
 
     @functools.cached_property
     def ladder(self) -> tuple[float, float, float, int]:
-        """(first, step, scale, count) as in kernels/grids.py.
+        """(first, step, scale, count) as in kernels/state/grids.py.
 
         Scaling to whole numbers makes three steps of 0.1 give 0.3, not 0.30000000000000004.
         """
@@ -106,7 +106,7 @@ def stepped(variables: Sequence[Variable], **steps: float) -> tuple[Variable, ..
 
 
 def encode_grid(variables: Sequence[Variable]) -> np.ndarray:
-    """What kernels/grids.py reads. A variable that its formula rounds has whole steps there."""
+    """What kernels/state/grids.py reads. A variable that its formula rounds has whole steps there."""
     heads: list[float] = []
     listed: list[float] = []
     for variable in variables:

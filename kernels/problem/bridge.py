@@ -310,7 +310,7 @@ def _point(x: Any, values: Any) -> int:
 
 
 def compile_block(formula: Any, dims: int, name: str, measure: Any = None) -> Any:
-    """With a `measure` (see rules/rule.py), the block writes it below each score."""
+    """With a `measure` (see declare/rule.py), the block writes it below each score."""
     constants = {"FORMULA": formula, "DIMS": dims, "MEASURED": measure is not None}
     if measure is not None:
         name = f"{name}_{measure.__name__}"

@@ -18,7 +18,7 @@ from swarmsweep.kernels.problem.bridge import (
 from swarmsweep.kernels.rules.dispatch import advance_rule, as_measured, finally_beats, measure_step
 from swarmsweep.kernels.run.tape import keep, play
 from swarmsweep.kernels.simd.lanes import LANES, any_lane, every_lane, first_lane, where
-from swarmsweep.kernels.simd.memory import Reals, Row, call
+from swarmsweep.kernels.simd.memory import Row, call
 from swarmsweep.kernels.simd.streams import seed_lane, warm_up
 from swarmsweep.kernels.state.grids import snap
 from swarmsweep.kernels.state.noise import add_draws
@@ -210,8 +210,9 @@ def _measure_values(run: Run) -> float:
 
 
 @kernel
-def _fill_with_nan(values: Reals) -> None:
+def _fill_with_nan(run: Run) -> None:
     """It has as many constraints as the point before it."""
+    values = run.values
     values[COST], values[INEQUALITIES] = math.nan, max(values[INEQUALITIES], 0.0)
     for j in range(int(values[INEQUALITIES] + values[EQUALITIES])):
         values[CONSTRAINTS + j] = math.nan
@@ -230,7 +231,7 @@ def _score_lane_by_lane(run: Run, x: Row) -> None:
             if run.stop:
                 return
         elif run.point_is_nan:
-            _fill_with_nan(run.values)
+            _fill_with_nan(run)
         else:
             run.values[INEQUALITIES] = -1
             call(run.evaluate_point, run.point, run.values)

@@ -27,7 +27,6 @@ _ROUNDING = {
     *("nansum", "nanmean", "nanstd", "nanvar", "cumsum", "cumprod", "linspace", "logspace"),
     *("percentile", "quantile", "median", "interp", "convolve"),
 }
-_UNNOTED = (ast.Constant, ast.Lambda)
 
 
 class Site(NamedTuple):
@@ -109,11 +108,17 @@ class _Adder(ast.NodeTransformer):
     def _assignment(self, node: ast.Assign | ast.AugAssign | ast.AnnAssign) -> list[ast.stmt]:
         """Its targets are read again, so that what was stored is seen, and not what was meant."""
         is_blank = any(_called_name(part).startswith("empty") for part in ast.walk(node))
-        is_noted = node.value and not isinstance(node.value, _UNNOTED) and not is_blank
+        is_noted = node.value and not (is_blank or self._tells_nothing(node.value))
         targets = node.targets if isinstance(node, ast.Assign) else [node.target]
         reads = [read for target in targets if is_noted for read in _reads_of(target)]
         self.generic_visit(node)
         return [node, *(self._note(read) for read in reads)]
+
+    def _tells_nothing(self, value: ast.expr) -> bool:
+        """A constant number in a branch does tell that the branch was taken."""
+        if isinstance(value, ast.Constant):
+            return not (self._branches and isinstance(value.value, int | float))
+        return isinstance(value, ast.Lambda)
 
     visit_Assign = visit_AugAssign = visit_AnnAssign = _assignment
 

@@ -68,7 +68,7 @@ _LEAST_CHANCE, _FEASIBLE_SHARE = 0.001, 0.2
 
 class Population(NamedTuple):
     xs: np.ndarray
-    values: np.ndarray  # as in many.py
+    values: np.ndarray  # as in values.py
     counts: Counts
 
 

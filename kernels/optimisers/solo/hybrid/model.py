@@ -44,7 +44,7 @@ class Space(NamedTuple):
 
 class Point(NamedTuple):
     x: np.ndarray
-    values: np.ndarray  # as in many.py
+    values: np.ndarray  # as in values.py
 
 
 class Model(NamedTuple):

@@ -15,7 +15,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from swarmsweep.render.text_table import listing
 from swarmsweep.stats.cells import Cell, least_scale, ranking_keys
@@ -212,7 +211,9 @@ def _repetition_of_points(cell: Cell, x: np.ndarray) -> _Repetition:
 
 def _is_beyond_chance(runs: int, distinct: int, variety: float) -> bool:
     """By the chance that, whichever runs are the originals, each of the others repeats one."""
-    log_choices = -math.log(runs + 1) - special.betaln(distinct + 1, runs - distinct + 1)
+    log_choices = (
+        math.lgamma(runs + 1) - math.lgamma(distinct + 1) - math.lgamma(runs - distinct + 1)
+    )
     log_chance = log_choices + (runs - distinct) * math.log(distinct / variety)
     return bool(log_chance < math.log(_CHANCE))
 

@@ -9,15 +9,27 @@ BIN = $(VENV)/bin
 FOLDERS = $(shell find engine kernels problems -type d ! -name __pycache__)
 INSTALL = $(BIN)/python -m pip install --quiet --config-settings editable_mode=strict --editable
 
-.PHONY: reproduce test lint docs bench bench-check bench-once peers
+.PHONY: reproduce test test-slow test-all test-bytecode lint docs bench bench-check bench-once peers
 .PHONY: speed-check quality-check baseline regression-results
 
 reproduce: $(VENV)/.base
 	$(BIN)/swarmsweep reproduce
 
 # The tests start hundreds of interpreters, each of which would otherwise parse the package again.
+PYTEST = PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --dist loadfile -p no:benchmark
+
 test: $(VENV)/.test $(VENV)/.mealpy
-	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --dist loadfile -p no:benchmark
+	$(PYTEST) -m "not slow"
+
+test-slow: $(VENV)/.test $(VENV)/.mealpy
+	$(PYTEST) -m slow
+
+test-all: test test-slow
+
+# What reads or writes bytecode, which each version of Python changes.
+test-bytecode: $(VENV)/.test $(VENV)/.mealpy
+	$(PYTEST) tests/own tests/tracing tests/store/test_mixed_studies.py tests/test_released.py \
+		$(addprefix tests/kernels/test_,cache.py private_parts.py walrus.py)
 
 lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -59,7 +71,7 @@ docs: $(VENV)/.base
 	$(BIN)/python docs/tools/reference_page.py > docs/reference.md
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit("swarmsweep needs Python 3.11 or later: make PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'
+	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 15) else "swarmsweep needs Python 3.11 to 3.14: make PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.base: pyproject.toml $(FOLDERS) | $(BIN)/python

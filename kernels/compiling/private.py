@@ -23,6 +23,7 @@ from numba.core.errors import TypingError
 from numba.core.extending import _Intrinsic as Intrinsic
 from numba.core.funcdesc import FunctionDescriptor
 from numba.core.imputils import impl_ret_borrowed
+from numba.core.interpreter import Interpreter
 from numba.core.ir_utils import build_definitions, get_definition, guard, mk_unique_var
 from numba.core.lowering import Lower
 from numba.core.registry import CPUDispatcher, cpu_target
@@ -53,6 +54,7 @@ MEMBERS = (
     (compiler.CompileResult, "_reduce _rebuild"),
     (Context, "active_code_library add_dynamic_addr"),
     (FunctionIdentity, "_unique_ids"),
+    (Interpreter, "_end_current_block"),
     (ir.Inst, "_rec_list_vars"),
     (JITCodeLibrary, "_finalize_final_module _get_module_for_linking _optimize_final_module"),
     (JITCodeLibrary, "_optimize_functions"),

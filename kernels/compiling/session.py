@@ -10,12 +10,13 @@ from types import FunctionType
 import numba
 from numba import types
 
-from swarmsweep.kernels.compiling import helpers
+from swarmsweep.kernels.compiling import helpers, walrus
 from swarmsweep.kernels.compiling.keys import is_at_home, key_of, package_of
 from swarmsweep.kernels.compiling.linking import Piece
 from swarmsweep.kernels.compiling.private import (
     Environment,
     FunctionIdentity,
+    Interpreter,
     _dynfunc,
     compiler,
     cpu_target,
@@ -38,6 +39,7 @@ def compiler_session() -> Iterator[None]:
                 (compiler, "compile_extra", _compile),
                 (compiler, "compile_internal", _compile_subroutine),
                 (FunctionIdentity, "_unique_ids", numbers),
+                (Interpreter, "_end_current_block", walrus.end_block),
                 *shortcuts(),
             ]
             for owner, name, replacement in changes:

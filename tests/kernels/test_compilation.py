@@ -1,4 +1,4 @@
-"""Vector code, the same bits on any processor, and a cache that is never stale."""
+"""Vector code, and the same bits on any processor."""
 
 import functools
 import platform
@@ -12,6 +12,7 @@ import swarmsweep as sw
 from swarmsweep.kernels.compiling.decorators import native
 from swarmsweep.kernels.optimisers.lanes import pso
 from swarmsweep.kernels.problem import bridge
+from swarmsweep.kernels.registry import OPTIMISERS, PUBLISHED, RULES
 from swarmsweep.kernels.state.run import OPTIMISER
 from swarmsweep.problems.catalogue import PAPER
 from swarmsweep.problems.model import definition_of
@@ -19,18 +20,29 @@ from swarmsweep.problems.model import definition_of
 IS_X86 = platform.machine() in ("x86_64", "AMD64")
 x86 = pytest.mark.skipif(not IS_X86, reason="reads x86 code")
 
-DIGEST = """
-import hashlib, swarmsweep as sw
-problems = ["welded-beam/v2", "himmelblau/v1", "three-bar-truss/v1"]
-results = sw.sweep(problems, ["sf-pso", "vch-pso"], 17, generations=100)
+DIGESTS = """
+import hashlib, sys, swarmsweep as sw
+problems = ["welded-beam/v2", "himmelblau/v1", "three-bar-truss/v1", "cec2006/g15"]
+results = sw.sweep(problems, sys.argv[1:], 17, evaluations=3000, jobs=1)
 rows = results.runs.to_pylist() + results.traces.to_table().to_pylist()
-print(hashlib.sha256(repr(rows).encode()).hexdigest())
+for name in sys.argv[1:]:
+    own = [row for row in rows if row["algorithm"] == name]
+    print(name, len(own), hashlib.sha256(repr(own).encode()).hexdigest())
 """
+SWARMS = ("sf-pso", "vch-pso")
+# Every optimiser, and every rule.
+EVERY_KIND = (
+    *(f"vch-{name}" for name in OPTIMISERS),
+    *(f"{name}-ga" for name in RULES),
+    *PUBLISHED,
+)
 
 
-@functools.cache
-def digest_on_this_processor():
-    return python("-c", DIGEST)
+def digests(algorithms, **env):
+    return python("-c", DIGESTS, *dict.fromkeys(algorithms), env=env).splitlines()
+
+
+digests_on_this_processor = functools.cache(digests)
 
 
 @pytest.fixture
@@ -64,12 +76,14 @@ def test_the_swarms_loops_are_vectorised_and_count_no_references():
 
 
 @x86
-def test_results_do_not_depend_on_the_vector_width(tmp_path):
-    if not llvmlite.binding.get_host_cpu_features()["avx2"]:
+@pytest.mark.slow
+@pytest.mark.parametrize("processor", ["haswell", "x86-64"])
+def test_no_algorithms_results_depend_on_the_processor(processor):
+    """The first has vectors of four numbers. The second has two, and cannot fuse operations."""
+    if processor == "haswell" and not llvmlite.binding.get_host_cpu_features()["avx2"]:
         pytest.skip("this processor has no AVX2")
-    target = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": ""}
-    target["NUMBA_CACHE_DIR"] = str(tmp_path)
-    assert python("-c", DIGEST, env=target) == digest_on_this_processor()
+    found = digests(EVERY_KIND, NUMBA_CPU_NAME=processor, NUMBA_CPU_FEATURES="")
+    assert found == digests_on_this_processor(EVERY_KIND)
 
 
 def test_results_are_the_same_on_the_oldest_processor_with_nowhere_to_cache(tmp_path):
@@ -77,4 +91,4 @@ def test_results_are_the_same_on_the_oldest_processor_with_nowhere_to_cache(tmp_
     env = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(tmp_path / "file"))
     if IS_X86:
         env |= {"NUMBA_CPU_NAME": "x86-64", "NUMBA_CPU_FEATURES": ""}
-    assert python("-c", DIGEST, env=env) == digest_on_this_processor()
+    assert digests(SWARMS, **env) == digests_on_this_processor(SWARMS)

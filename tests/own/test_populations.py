@@ -152,6 +152,7 @@ def test_global_draws_repeat_and_ordering_scores_is_warned_of(compile):
         alone = sw.solve("spring/continuous", mine, seed=2**40, evaluations=200)
     assert both["x"].to_pylist()[0] != both["x"].to_pylist()[1] == alone.x.tolist()
     assert np.random.get_state()[1].tolist() == before
+    assert mine.frozen().interpreted != compile
 
 
 def test_a_rule_that_orders_scores_is_warned_of():

@@ -79,8 +79,10 @@ def test_the_examples_for_contributors_work(tmp_path, monkeypatch):
     import contributed
 
     del sys.modules["contributed"]
-    found = sw.solve(sw.Problem(contributed.VERSIONS[0]), contributed.OPTIMISER)
-    assert found.feasible and found.f == pytest.approx(contributed.VERSIONS[0].best_f, rel=1e-2)
+    fence = contributed.VERSIONS[0]
+    for optimiser in (contributed.OPTIMISER, contributed.COMPASS):
+        found = sw.solve(sw.Problem(fence), optimiser)
+        assert found.feasible and found.f == pytest.approx(fence.best_f, rel=1e-2)
     compare = contributed.COUNT.beats
     beats = numba.njit(lambda a, b: compare(None, a, b))
     assert beats(Score(9.0, 9.0, 1.0), Score(1.0, 1.0, 2.0))

@@ -52,6 +52,7 @@ def has_examples(page):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=lambda page: page.name)
 def test_examples_run_and_print_what_is_shown(page, tmp_path):
     for name in ("examples", "engine"):

@@ -2,6 +2,7 @@
 
 import shutil
 
+import pytest
 from helpers import ROOT, python, snapshot
 
 import swarmsweep as sw
@@ -14,6 +15,7 @@ print(sw.sweep("welded-beam/v2", "vch-pso", 3000, trace=100, jobs=2, out="study"
 """
 
 
+@pytest.mark.slow
 def test_a_wheel_runs_from_a_read_only_install(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
     for name in ("engine", "kernels", "problems"):

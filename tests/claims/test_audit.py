@@ -90,6 +90,7 @@ def test_conditions_that_hold_only_one_at_a_time_do_not_fit():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "id",
     [

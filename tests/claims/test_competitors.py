@@ -9,6 +9,7 @@ import swarmsweep as sw
 from swarmsweep.claims.competitors import Competitor, verdict
 
 
+@pytest.mark.slow
 def test_each_competitor_runs_at_its_own_budget_beside_its_row(tmp_path):
     text = cli("reproduce", "--competitors", "--runs", 2, "--out", tmp_path).stdout
     ours = sw.sweep("pressure-vessel/v1", "sr-pso", 2, evaluations=100_000).summary().to_pylist()[0]

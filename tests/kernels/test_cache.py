@@ -74,7 +74,7 @@ def test_an_edit_changes_the_keys_of_what_it_can_affect(package):
         ("problems/three_bar_truss.py", "sqrt(2)", "sqrt(2.25)", {"three-bar-truss"}),
         ("kernels/tracing/schedule.py", "\n\n", "\n\nEDITED = 1\n\n", set()),
         ("kernels/optimisers/lanes/de.py", "\n\n", "\n\nEDITED = 1\n\n", set()),
-        ("kernels/optimisers/lanes/de.py", "    finish(run)", "    finish(run); 1/2", {"sf-de"}),
+        ("kernels/optimisers/lanes/de.py", "    finish(run)", "    begin(run)", {"sf-de"}),
         ("kernels/run/recorder.py", "RULE_SEEDS = 2**53", "RULE_SEEDS = 2**52", OPTIMISERS),
         ("kernels/rules/comparisons.py", "a.violated < b.v", "a.violated <= b.v", OPTIMISERS),
         (

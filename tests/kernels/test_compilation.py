@@ -86,6 +86,7 @@ def test_no_algorithms_results_depend_on_the_processor(processor):
     assert found == digests_on_this_processor(EVERY_KIND)
 
 
+@pytest.mark.slow
 def test_results_are_the_same_on_the_oldest_processor_with_nowhere_to_cache(tmp_path):
     (tmp_path / "file").touch()
     env = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(tmp_path / "file"))

@@ -85,6 +85,7 @@ def steps_from_warm_starts(slopes, low, high, inverse, gradients):
     return [quadratic.best_step(active, rows, limits, inverse, g.copy()) for g in gradients]
 
 
+@pytest.mark.slow
 def test_a_step_meets_the_conditions_of_karush_kuhn_and_tucker():
     rng = np.random.default_rng(0)
     for _ in range(60):

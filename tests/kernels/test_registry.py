@@ -92,6 +92,7 @@ def test_it_beats_random_search(name):
     assert stats.mannwhitneyu(*costs, alternative="less").pvalue < 1e-3
 
 
+@pytest.mark.slow
 @every_algorithm
 def test_no_run_stalls_at_its_first_population(name):
     seeds = 12 if ALGORITHMS[name].optimiser.solo else 64

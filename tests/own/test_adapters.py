@@ -40,6 +40,7 @@ def test_a_pymoo_problem_with_mixed_variables():
     assert sw.solve(problem, "sf-pso", generations=15).x == pytest.approx([1, 3, 1])
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     "name",

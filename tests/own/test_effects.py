@@ -191,7 +191,7 @@ def test_a_disagreement_names_the_step_that_is_to_blame():
 @pytest.mark.filterwarnings("ignore:Problem counted runs as Python")
 def test_a_function_that_changes_objects_stays_in_this_process(monkeypatch):
     monkeypatch.setattr(dispatch, "_WORTH_A_POOL", 0.0)
-    monkeypatch.setattr(dispatch.joblib, "cpu_count", lambda: 2)
+    monkeypatch.setattr(dispatch, "cores", lambda: 2)
     seen = []
     problem = sw.problem(BOX, name="counted")(lambda x: seen.append(x) or x[0])
     with pytest.warns(UserWarning, match="stays on one core"):

@@ -184,6 +184,7 @@ def test_rounding_that_grows_is_no_fault():
     assert not optimiser.frozen().interpreted
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("function", "given", "compiled", "is_excused"),
     [
@@ -232,7 +233,7 @@ def test_a_wrong_rounding_is_no_last_bit(monkeypatch):
     def grid(run, rng):
         run.evaluate(np.full(3, round(0.05, 1)))
 
-    monkeypatch.setattr("swarmsweep.own.parts.cache_key", lambda *_: None)
+    monkeypatch.setattr("swarmsweep.own.parts.key_of", lambda *_: None)
     monkeypatch.setattr("swarmsweep.own.meaning.floats._rounding", lambda *_: None)
     with pytest.warns(UserWarning, match=r"asks for x\[0\] = 0.0, and Python for 0.1\."):
         ends(sphere, sw.optimiser(grid))
@@ -263,6 +264,7 @@ def test_a_rule_is_held_on_the_duels_of_a_run():
         assert under(overflowing, True) == under(overflowing, False)
 
 
+@pytest.mark.slow
 def test_the_command_line_says_it_once_and_replays_the_run(tmp_path):
     source = f"import swarmsweep as sw\n\n@sw.optimiser\n{inspect.getsource(climber)}"
     (tmp_path / "mine.py").write_text(source)

@@ -140,6 +140,7 @@ def inputs(seed):
     return np.random.Generator(np.random.SFC64(seed)), table[1:], table[0], 1 + seed % 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "function", [lists_of_zeros, growing_lists, powers, overlaps, sorts, global_draws, roundings]
 )

@@ -110,6 +110,7 @@ def sorts(rng, X, x):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "function",
     [draws_with_arrays, choices, shuffles, stacking, reshaping, masks, reductions, sorts],

@@ -338,6 +338,7 @@ def pymoo_alone(method, function, seed):
     minimize(FunctionalProblem(4, function, xl=-5, xu=5), kind(30), ("n_gen", 50), seed=seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "alone", "methods"),
     [

@@ -262,6 +262,7 @@ def test_compiled_integers_reach_both_bounds():
     assert sw.sweep(problem, "sf-pso", 16, generations=30).runs["x"].to_pylist() == [[2, 15]] * 16
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("steps", "is_slow"), [(1, False), (300_000, True)])
 def test_only_a_slow_formula_gives_up_full_blocks_of_seeds(steps, is_slow, tmp_path, monkeypatch):
     """Python's side of a call is slowed, as it is on a busy machine, and must not count."""

@@ -174,6 +174,7 @@ def picky(a, b, mode="cost"):
 """
 
 
+@pytest.mark.slow
 def test_parameters_may_be_called_f_and_be_booleans_or_text(tmp_path):
     (file := tmp_path / "mine.py").write_text(SWITCHES, encoding="utf-8")
     run = ("run", "--problem", "three-bar-truss/v1", "--algorithm", f"{file}:lshade", "--seeds", 1)
@@ -210,6 +211,7 @@ with numba.core.event.install_recorder("numba:compile") as recorder:
 """
 
 
+@pytest.mark.slow
 def test_a_second_process_compiles_nothing_and_an_edit_is_seen():
     step = 2.0**-3 + np.random.default_rng().integers(2**30) * 2.0**-50  # never cached before
     assert python("-c", CACHED.format(step=step)) == f"{2 * step} True\n"
@@ -247,6 +249,7 @@ def test_a_global_that_is_written_to_is_named_as_the_obstacle():
     assert "WEIGHTS" not in str(caught[0].message)
 
 
+@pytest.mark.slow
 def test_a_list_that_starts_empty_and_grows_by_sums_compiles():
     @sw.optimiser
     def wolves(run, rng):

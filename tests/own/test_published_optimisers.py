@@ -12,6 +12,7 @@ def sphere(x):
     return np.sum((x - 3) ** 2)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize("function", PUBLISHED)
 def test_it_stays_compiled_and_finds_what_python_finds(function, monkeypatch, tmp_path):

@@ -22,6 +22,7 @@ def points_asked_for(function, compile):
     return np.array(points)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize("seed", range(int(os.environ.get("RANDOM_OPTIMISERS", 3))))
 def test_compiled_and_python_ask_for_the_same_points(seed, tmp_path):

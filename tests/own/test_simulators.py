@@ -217,8 +217,8 @@ def pools(monkeypatch, tmp_path):
     started = []
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(dispatch, "_WORTH_A_POOL", 0.0)
-    monkeypatch.setattr(dispatch.joblib, "cpu_count", lambda: 2)
-    monkeypatch.setattr(dispatch, "run_in_pool", run_in_pool)
+    monkeypatch.setattr(dispatch, "cores", lambda: 2)
+    monkeypatch.setattr("swarmsweep.sweep.pool.run_in_pool", run_in_pool)
     return started
 
 
@@ -389,6 +389,7 @@ def test_code_that_ends_the_process_gives_the_seed_and_the_point(
         assert sw.load(tmp_path / "out").runs["seed"].to_pylist() == [0, 1, 2]
 
 
+@pytest.mark.slow
 @needs_glibc
 def test_a_worker_leaves_its_last_words(tmp_path):
     said = run_that_ends(
@@ -401,7 +402,8 @@ def test_a_worker_leaves_its_last_words(tmp_path):
 def test_an_end_outside_an_evaluation_is_put_down_to_its_cause(tmp_path):
     said = run_that_ends(tmp_path, "pass", "--algorithm", "ends.py:search", "--jobs", 1)
     assert "Algorithm search failed on model with seed 0" in said
-    said = run_that_ends(tmp_path, "typed_exit(0)", compile=True, condition="x[0] == 1")
+    (other := tmp_path / "other").mkdir()
+    said = run_that_ends(other, "typed_exit(0)", compile=True, condition="x[0] == 1")
     assert "Problem model failed outside any run, at x = [1.0]" in said
     (tmp_path / "loads.py").write_text("import ctypes\nctypes.CDLL(None).exit(0)")
     assert "Cannot load" in cli("problems", tmp_path / "loads.py", status=3).stderr

@@ -42,6 +42,7 @@ for cell in sys.stdin.read().splitlines():
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("place", "compile"), [("script", True), ("script", False), ("repl", True), ("notebook", True)]
 )

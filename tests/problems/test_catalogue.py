@@ -91,6 +91,7 @@ def test_cec_2006_matches_pygmo(number):
         )
 
 
+@pytest.mark.slow
 def test_runs_on_every_problem_report_points_that_score_as_reported():
     for run in sw.sweep("*", "vch-pso", 3, generations=10, trace=0, jobs=1).runs.to_pylist():
         found = sw.get_problem(run["problem"]).evaluate(run["x"])

@@ -67,6 +67,7 @@ def has_ended(process):
 CASE = r"The new side, .*study.toml, failed in the case sf-pso particles=[56] on bowl\. "
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("more", ["", "jobs = 2"])
 def test_a_hang_is_ended_with_its_program_and_named(tmp_path, more):
     side = side_with(tmp_path, "wait_for_ever()", more)
@@ -75,6 +76,7 @@ def test_a_hang_is_ended_with_its_program_and_named(tmp_path, more):
     wait_until(lambda: has_ended(int((tmp_path / "mark").read_text())))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="calls the C library")
 def test_a_hang_that_holds_the_gil_is_named_in_the_turns(tmp_path):
     side = side_with(tmp_path, "MARK.touch(); ctypes.PyDLL(None).sleep(9999)")
@@ -93,6 +95,7 @@ def test_a_side_that_ends_with_status_0_and_no_word_is_named(tmp_path):
         side.run(tmp_path / "out")
 
 
+@pytest.mark.slow
 def test_a_sides_warnings_are_passed_on(tmp_path):
     side = side_with(tmp_path, "pathlib.Path('deck.in').write_text('')", "jobs = 2")
     side = dataclasses.replace(side, root=tmp_path)

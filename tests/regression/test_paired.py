@@ -90,6 +90,7 @@ def test_two_processes_a_side_decide_nothing():
     assert tally.undecided() == CASES[:1]
 
 
+@pytest.mark.slow
 def test_each_side_runs_its_own_code(tmp_path):
     """One config is a thousand times as slow, and the margin is wider than any noise."""
     checkout(tmp_path / "old side")
@@ -129,6 +130,7 @@ def test_a_side_runs_at_the_top_of_its_checkout_and_shared_code_is_noticed(tmp_p
     assert own in note and outside not in note
 
 
+@pytest.mark.slow
 def test_a_change_that_shared_code_would_hide_is_an_error(tmp_path, monkeypatch):
     """Both checkouts keep the helper in src/, and only the new one's is on the path."""
     files = [checkout(tmp_path / name, pause) for name, pause in (("old", 0), ("new", 1e-6))]

@@ -85,6 +85,7 @@ options = st.fixed_dictionaries(
 budgets = st.sampled_from([{"generations": 0}, {"generations": 1}, {"evaluations": 7}])
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:rtol and atol have no use")
 @settings(max_examples=40, suppress_health_check=list(HealthCheck))
 @given(st.data(), seeds, options, budgets)

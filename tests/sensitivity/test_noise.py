@@ -29,6 +29,7 @@ def seeds_in(text):
     return int(re.search(r"with (\d+) seeds", text)[1])
 
 
+@pytest.mark.slow
 def test_seeds_are_added_until_the_noise_is_a_third(tmp_path):
     """A variance of 25 falls to half of a's with 50 seeds."""
     found, text = study(5, most_seeds=500, out=tmp_path)

@@ -20,6 +20,7 @@ def ishigami(run, rng, a=0.0, b=0.0, c=0.0, idle=0.0, noise=0.0):
     run.evaluate(np.array([50 + math.sin(a) * (1 + 0.1 * c**4) + 7 * math.sin(b) ** 2 + jitter]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("design", "points", "noise"), [("sobol", 2048, 0), ("sobol", 2048, 6), ("grid", None, 6)]
 )

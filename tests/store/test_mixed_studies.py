@@ -210,6 +210,7 @@ def test_a_functions_own_state_is_no_edit(source, tmp_path):
     assert len(sweep(define(source, tmp_path)[1], 4, tmp_path).runs) == 4
 
 
+@pytest.mark.slow
 def test_a_function_resumes_when_it_moves_from_a_notebook_to_a_script(tmp_path):
     cells = [
         "import math, numpy as np, swarmsweep as sw",

@@ -58,6 +58,7 @@ class Killed(BaseException):
     pass
 
 
+@pytest.mark.slow
 def test_a_kill_at_any_step_loses_nothing(tmp_path, monkeypatch):
     old, new = sweep(1.0, out=tmp_path / "whole"), everything(sweep(2.0))
     theirs, mine = (everything(old.select(algorithms=name)) for name in ("sf-de", "mine"))

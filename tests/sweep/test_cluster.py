@@ -40,6 +40,7 @@ def cluster(tmp_path_factory):
             process.wait()
 
 
+@pytest.mark.slow
 def test_a_study_survives_a_killed_worker_with_the_same_rows(cluster, tmp_path):
     client, _, worker, _ = cluster
     own = f"{ROOT / 'examples/own_problems.py'}:spring"
@@ -59,6 +60,7 @@ def test_a_study_survives_a_killed_worker_with_the_same_rows(cluster, tmp_path):
         assert pq.read_table(tmp_path / "remote" / kind) == pq.read_table(tmp_path / "local" / kind)
 
 
+@pytest.mark.slow
 def test_work_in_flight_is_bounded_and_errors_come_home(cluster, monkeypatch):
     client = cluster[0]
     monkeypatch.setattr(plan, "LEAST_SECONDS", 1e-6)
@@ -86,6 +88,7 @@ def test_a_tuning_finds_the_same_winner_as_here(cluster):
     assert cluster[0].run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) >= 6
 
 
+@pytest.mark.slow
 def test_a_machine_without_swarmsweep_is_named(cluster):
     def hide():
         sys.installed = {"swarmsweep": sys.modules.get("swarmsweep")}
@@ -103,6 +106,7 @@ def test_a_machine_without_swarmsweep_is_named(cluster):
         run(restore)
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_does_not_hang(cluster, tmp_path):
     client, scheduler, *_ = cluster
     flags = ["run", "--problem", "welded-beam/v2", "--algorithm", "sf-pso", "--seeds", "200000"]
@@ -118,6 +122,7 @@ def test_a_lost_scheduler_does_not_hang(cluster, tmp_path):
     assert "Traceback" not in error
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Problem pooled")
 def test_a_process_pool_in_the_function_is_given_a_remedy_that_works():
     @sw.problem([(3, 3)], compile=False)
@@ -139,6 +144,7 @@ def test_a_process_pool_in_the_function_is_given_a_remedy_that_works():
         assert sweep().runs["f"].to_pylist() == [3]
 
 
+@pytest.mark.slow
 def test_an_absent_scheduler_is_bad_input(tmp_path):
     with socket.socket() as held:  # ours, and not listening
         held.bind(("127.0.0.1", 0))

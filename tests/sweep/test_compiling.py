@@ -64,6 +64,7 @@ def counted(folder, call, cache):
     return said, set(typed.split())
 
 
+@pytest.mark.slow
 def test_a_finished_study_and_an_edited_one_compile_nothing(tmp_path):
     (tmp_path / "mine.py").write_text(MINE)
     problems = '["spring/continuous", "cec2006/g05", "mine.py:bowl"]'
@@ -77,6 +78,7 @@ def test_a_finished_study_and_an_edited_one_compile_nothing(tmp_path):
     assert not typed
 
 
+@pytest.mark.slow
 def test_an_edited_algorithm_is_refused_before_a_tuning_compiles(tmp_path):
     source = MINE.replace(
         "\ndef climber(run, rng)", "(compile=False)\ndef climber(run, rng, a=0.5)"

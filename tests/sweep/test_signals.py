@@ -61,6 +61,7 @@ def workers(process):
     return [each for each in process.children() if "LokyProcess" in " ".join(each.cmdline())]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sign", [signal.SIGKILL, signal.SIGINT])
 def test_a_study_survives_being_stopped_again_and_again(tmp_path, uninterrupted, sign):
     rng = random.Random(sign)
@@ -86,6 +87,7 @@ def test_a_study_survives_being_stopped_again_and_again(tmp_path, uninterrupted,
     assert not list(tmp_path.rglob("*.tmp"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jobs", [1, 2])
 @pytest.mark.parametrize("path", ["compiled", "python"])
 def test_ctrl_c_is_heard_inside_a_run_that_would_take_hours(tmp_path, jobs, path):
@@ -115,6 +117,7 @@ def stuck(x):
 """
 
 
+@pytest.mark.slow
 def test_a_worker_in_c_and_a_workers_program_end_with_the_parent(tmp_path):
     (tmp_path / "stuck.py").write_text(STUCK)
     flags = ("--algorithm", "sf-pso", "--seeds", 2, "--jobs", 2)
@@ -124,6 +127,7 @@ def test_a_worker_in_c_and_a_workers_program_end_with_the_parent(tmp_path):
         process.kill()
 
 
+@pytest.mark.slow
 def test_a_killed_worker_is_replaced(tmp_path, uninterrupted):
     with started(*STUDY, "--jobs", 2, "--out", tmp_path) as process:
         wait_until(lambda: parts(tmp_path))
@@ -133,6 +137,7 @@ def test_a_killed_worker_is_replaced(tmp_path, uninterrupted):
     assert tables(tmp_path) == uninterrupted
 
 
+@pytest.mark.slow
 def test_code_that_always_crashes_its_worker_ends_the_sweep(tmp_path):
     source = "import swarmsweep as sw, os\n"
     source += "f = sw.problem([(0, 1)])(lambda x: os.kill(os.getpid(), 9))"
@@ -141,6 +146,7 @@ def test_code_that_always_crashes_its_worker_ends_the_sweep(tmp_path):
     assert "Workers keep dying" in cli("run", *flags, status=3).stderr
 
 
+@pytest.mark.slow
 def test_a_write_that_fails_leaves_no_half_file(tmp_path, uninterrupted):
     import resource
 

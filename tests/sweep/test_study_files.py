@@ -94,6 +94,7 @@ def test_results_go_beside_the_file_and_flags_override_it(tmp_path):
     assert len(runs) == 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "example", sorted((ROOT / "examples").glob("*.toml")), ids=lambda p: p.name
 )
@@ -106,11 +107,13 @@ def test_the_example_studies_run(example, tmp_path):
     assert len(sw.load(tmp_path).runs) > 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.name)
 def test_the_example_scripts_run(example, tmp_path):
     assert "100%" in python(example, cwd=tmp_path)
 
 
+@pytest.mark.slow
 def test_a_dry_run_counts_exactly_guesses_the_disk_and_writes_nothing(tmp_path):
     flags = ("run", "--problem", "welded-beam/v2", "--algorithm", "sf-pso", "--out", tmp_path / "o")
     flags += ("--set", "particles=20,50", "--generations", 300)

@@ -32,6 +32,7 @@ def sweep(out, algorithms="sf-pso", seeds=2):
     return sw.sweep("spring/continuous", algorithms, seeds, evaluations=60, out=out, jobs=1)
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_file_is_rebuilt_and_settings_leave_no_mark(tmp_path):
     def run(**env):
         return python("-c", SOLVE, env={"NUMBA_CACHE_DIR": str(tmp_path), **env}).split()
@@ -168,6 +169,7 @@ del os.environ["OFFSET"]; pathlib.Path("data").write_text("3"); show()
 """
 
 
+@pytest.mark.slow
 def test_a_worker_sees_the_parents_folder_environment_and_code(tmp_path):
     (tmp_path / "script.py").write_text(WORKERS)
     lines = python("script.py", cwd=tmp_path).splitlines()
@@ -195,6 +197,7 @@ print([*found, best(pack.model.relative)])
 """
 
 
+@pytest.mark.slow
 def test_a_worker_sees_modules_that_are_imported_in_other_ways(tmp_path):
     files = {
         "pack/__init__.py": "",

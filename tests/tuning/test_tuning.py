@@ -38,6 +38,7 @@ def words(report):
     return " ".join(str(report).split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tuning_seed", range(3))
 def test_it_finds_the_known_best_through_noise(tuning_seed):
     found = sw.tune(LINES, aimed, VARY, runs=5000, evaluations=1, tuning_seed=tuning_seed, jobs=1)
@@ -179,6 +180,7 @@ def real(run, rng, c=2.0):
 STUDIES = [functools.partial(sw.tune, runs=60), functools.partial(sw.sensitivity, points=4)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("study", STUDIES)
 def test_a_default_that_makes_a_real_parameter_whole_is_pointed_out(study):
     for span in ((0.0, 4.0), "0:4", (1.0, 100.0, "log")):

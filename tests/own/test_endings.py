@@ -99,6 +99,7 @@ def spinner(run, rng):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a signal")
 @pytest.mark.parametrize("compile", [True, False])
 def test_ctrl_c_ends_a_loop_that_evaluates_nothing(compile, tmp_path):

@@ -90,6 +90,7 @@ def test_a_case_is_checked_once(monkeypatch):
         ends(sphere, sw.optimiser(climber), params={"late": 3.0})
 
 
+@pytest.mark.slow
 def test_the_end_of_a_run_that_is_too_long_for_python_is_reached_in_a_shorter_one(monkeypatch):
     monkeypatch.setattr("swarmsweep.own.holding.trial.MOST_NUMBERS", 3000)
     with pytest.warns(UserWarning, match="in a trial of 250 evaluations with stand-in scores"):
@@ -105,6 +106,7 @@ def test_a_simulator_is_called_for_no_check():
     assert len(calls) == 2 * 3 * 2000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_a_fault_that_needs_real_costs_is_found_before_a_run_is_stored(jobs, tmp_path):
     calls = []
@@ -128,6 +130,7 @@ def test_a_fault_that_needs_real_costs_is_found_before_a_run_is_stored(jobs, tmp
         assert len(ends(stepped, sw.optimiser(climber), 4, out=tmp_path / "study", **options)) == 4
 
 
+@pytest.mark.slow
 def test_stored_runs_of_code_that_is_later_found_wrong_are_not_added_to(tmp_path):
     folder, options = tmp_path / "study", {"evaluations": 300}
     ends(sphere, sw.optimiser(climber), out=folder, params={"late": [2.0]}, **options)
@@ -178,6 +181,7 @@ def chaotic(run, rng):
         run.evaluate(state[:3])
 
 
+@pytest.mark.slow
 def test_rounding_that_grows_is_no_fault():
     compiled = ends(sphere, optimiser := sw.optimiser(chaotic), evaluations=500)
     assert compiled != as_python(sphere, chaotic, evaluations=500)

@@ -83,6 +83,7 @@ def test_a_files_problem_runs_on_workers_from_the_command_line(tmp_path):
     assert sw.load(tmp_path / "out").runs == sw.sweep(reference, "sf-pso", 12_000, trace=0).runs
 
 
+@pytest.mark.slow
 def test_a_failure_on_a_worker_exits_with_3(tmp_path):
     reference = write_problem(tmp_path, "x[int(2 * x[0])]")
     flags = ("--algorithm", "sf-pso", "--seeds", 50_000, "--jobs", 2)

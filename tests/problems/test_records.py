@@ -46,6 +46,7 @@ def test_a_record_is_in_the_box_and_its_note_says_why_it_is_lower(id):
         assert str(exact) in problem.note
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("id", RECORDS)
 def test_a_record_holds_at_40_digits(id):
     problem, record = problem_or_skip(id), RECORDS[id]

@@ -144,6 +144,7 @@ def test_stored_speed_fails_only_beyond_the_noise_between_processes(stored, tmp_
     assert "inconclusive" not in str(outcome(1.35 * usual, margins=UNTIMED))
 
 
+@pytest.mark.slow
 def test_a_really_slower_kernel_fails():
     """It is slower by so much that no noise on the machine can hide it."""
 

@@ -106,6 +106,7 @@ def test_convergence_is_the_quartiles_of_the_traces():
             assert list(curve.violation[:, j]) == list(np.sort(last.violation)[places])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "algorithms", "options", "words"),
     [

@@ -141,6 +141,7 @@ for offset in (100.0, 1.0):
 """
 
 
+@pytest.mark.slow
 def test_a_name_that_now_leads_to_other_code_is_refused(tmp_path):
     (tmp_path / "loop.py").write_text(IN_A_LOOP)
     python("loop.py", cwd=tmp_path)

@@ -56,6 +56,7 @@ def test_parameters_that_it_cannot_rank_are_not_ranked(tmp_path):
     assert "replace" not in str(refusal.value) and "configs" not in str(refusal.value)
 
 
+@pytest.mark.slow
 def test_a_short_budget_says_how_many_it_would_take():
     for options in ({"seeds": 16}, {"most_seeds": 16}):
         text = study(5, **options)[1]

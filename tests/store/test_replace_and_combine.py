@@ -96,6 +96,7 @@ def test_a_kill_at_any_step_loses_nothing(tmp_path, monkeypatch):
     assert steps > 20
 
 
+@pytest.mark.slow
 def test_replace_on_the_command_line(tmp_path):
     run = ("run", "--problem", PROBLEMS[0], "--algorithm", "sf-de", "--algorithm", "sf-pso")
     run += ("--evaluations", "100D", "--out", tmp_path)

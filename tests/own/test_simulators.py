@@ -39,7 +39,7 @@ from swarmsweep.own.code.reach import Means, reach_of
 from swarmsweep.own.routes.python import python_route
 from swarmsweep.own.routes.route import Subject
 from swarmsweep.problems.variables import Variable
-from swarmsweep.sweep import dispatch, plan
+from swarmsweep.sweep import dispatch, pool, plan
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="calls the C library")
 needs_glibc = pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="needs its handlers")
@@ -218,7 +218,7 @@ def pools(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(dispatch, "_WORTH_A_POOL", 0.0)
     monkeypatch.setattr(dispatch, "cores", lambda: 2)
-    monkeypatch.setattr("swarmsweep.sweep.pool.run_in_pool", run_in_pool)
+    monkeypatch.setattr(pool, "run_in_pool", run_in_pool)
     return started
 
 

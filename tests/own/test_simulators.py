@@ -39,7 +39,7 @@ from swarmsweep.own.code.reach import Means, reach_of
 from swarmsweep.own.routes.python import python_route
 from swarmsweep.own.routes.route import Subject
 from swarmsweep.problems.variables import Variable
-from swarmsweep.sweep import dispatch, pool, plan
+from swarmsweep.sweep import dispatch, plan, pool
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="calls the C library")
 needs_glibc = pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="needs its handlers")

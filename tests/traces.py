@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.interpret import interpret, needed_for
+from swarmsweep.kernels.tracing.graph import needed_for
+from swarmsweep.kernels.tracing.interpret import interpret
 from swarmsweep.kernels.tracing.ranges import Domain
 from swarmsweep.kernels.tracing.trace import trace
 

@@ -72,7 +72,7 @@ def fold(outcomes: list[Outcome], join: Callable[[Term, Any, Any], Any]) -> Any:
             yes = [way for way in ways if way.way.answers[depth][1]]
             no = ways[len(yes) :]
             if yes and no:
-                question = ways[0].way.answers[depth][0]
+                question = Term(trace.graph, ways[0].way.answers[depth][0])
                 return join(question, below(yes, depth + 1), below(no, depth + 1))
             depth += 1
         return ways[0].value

@@ -11,6 +11,7 @@ import numpy as np
 
 from swarmsweep.kernels.tracing.arrays import Array, array_of, laid_out
 from swarmsweep.kernels.tracing.graph import Term
+from swarmsweep.kernels.tracing.operations import Op
 from swarmsweep.kernels.tracing.state import HANDLERS, current, present_line
 from swarmsweep.kernels.tracing.symbols import (
     Symbol,
@@ -47,7 +48,7 @@ def table_of(scalars: Sequence[Any]) -> Callable[[Term], Any]:
 
         return by_comparing
     start = term_of(0).graph.table(np.array(scalars, float))
-    return lambda place: typed((place + start).apply("lookup"), type_)
+    return lambda place: typed((place + start).apply(Op.LOOKUP), type_)
 
 
 def link(made: Any, options: Sequence[Any], part: Any) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 from swarmsweep.kernels.tracing.arithmetic import whole_power
 from swarmsweep.kernels.tracing.graph import Term, where
+from swarmsweep.kernels.tracing.operations import Op
 
 _LONGEST_PRODUCT = 100  # as in Python and NumPy
 
@@ -41,7 +42,7 @@ class Complex:
         )
 
     def __abs__(self) -> Term:
-        return self.real.apply("hypot", self.imag)
+        return self.real.apply(Op.HYPOT, self.imag)
 
     def constant(self, number: complex) -> "Complex":
         graph = self.real.graph
@@ -49,19 +50,19 @@ class Complex:
 
 
 def _exp(z: Complex) -> Complex:
-    size = z.real.apply("exp")
-    return Complex(size * z.imag.apply("cos"), size * z.imag.apply("sin"))
+    size = z.real.apply(Op.EXP)
+    return Complex(size * z.imag.apply(Op.COS), size * z.imag.apply(Op.SIN))
 
 
 def _log(z: Complex) -> Complex:
-    return Complex(abs(z).apply("log"), z.imag.apply("atan2", z.real))
+    return Complex(abs(z).apply(Op.LOG), z.imag.apply(Op.ATAN2, z.real))
 
 
 def _sqrt(z: Complex) -> Complex:
-    larger = (0.5 * abs(z.real) + 0.5 * abs(z)).apply("sqrt")
+    larger = (0.5 * abs(z.real) + 0.5 * abs(z)).apply(Op.SQRT)
     smaller = where(larger == 0, 0.0, abs(z.imag) / (2 * larger))
     left = z.real < 0
-    imag = where(left, larger, smaller).apply("copysign", z.imag)
+    imag = where(left, larger, smaller).apply(Op.COPYSIGN, z.imag)
     return Complex(where(left, smaller, larger), imag)
 
 
@@ -78,17 +79,17 @@ def _power(z: Complex, exponent: Complex) -> Complex:
 
 def _sinh(z: Complex) -> Complex:
     a, b = z.real, z.imag
-    return Complex(a.apply("sinh") * b.apply("cos"), a.apply("cosh") * b.apply("sin"))
+    return Complex(a.apply(Op.SINH) * b.apply(Op.COS), a.apply(Op.COSH) * b.apply(Op.SIN))
 
 
 def _cosh(z: Complex) -> Complex:
     a, b = z.real, z.imag
-    return Complex(a.apply("cosh") * b.apply("cos"), a.apply("sinh") * b.apply("sin"))
+    return Complex(a.apply(Op.COSH) * b.apply(Op.COS), a.apply(Op.SINH) * b.apply(Op.SIN))
 
 
 def _tanh(z: Complex) -> Complex:
     """By the sum formula, whose parts do not overflow."""
-    a, b = z.real.apply("tanh"), z.imag.apply("tan")
+    a, b = z.real.apply(Op.TANH), z.imag.apply(Op.TAN)
     return Complex(a, b) / Complex(a.graph.term(1.0), a * b)
 
 

@@ -15,46 +15,32 @@ from swarmsweep.kernels.compiling.machine_code import MachineCode, has_avx512
 from swarmsweep.kernels.simd import circular, division, exponential, special
 from swarmsweep.kernels.simd.values import DOUBLE, INT64, POINTER, Flag, Real, Writer, where
 from swarmsweep.kernels.tracing.graph import Node
+from swarmsweep.kernels.tracing.operations import OPERATORS, Op
 from swarmsweep.kernels.tracing.schedule import BLOCK_ROWS, Body, Schedule
 
 _MOST_STACK = 64 * 1024  # bytes; a larger workspace comes from malloc
 _STEP = ir.FunctionType(ir.VoidType(), [POINTER, POINTER, POINTER, INT64])  # x, slots, rows, turns
 
-_INLINE: dict[str, Callable[..., Any]] = {
-    "add": operator.add,
-    "sub": operator.sub,
-    "mul": operator.mul,
-    "div": operator.truediv,
-    "neg": operator.neg,
-    "abs": abs,
-    **{name: getattr(operator, name) for name in ("lt", "le", "eq", "ne")},
-    **{name: getattr(Real, name) for name in ("sqrt", "fma", "copysign")},
-    **{name: getattr(Real, name) for name in ("floor", "ceil", "trunc", "rint")},
-    "div_known": division.divide_by_known,
-    "copy": lambda a: a,
-    "max": lambda a, b: where(b > a, b, a),  # Python's: the first stays, unless it is beaten
-    "min": lambda a, b: where(b < a, b, a),
-    "maximum": lambda a, b: where((a > b) | (a != a), a, b),  # NumPy's: NaN wins
-    "minimum": lambda a, b: where((a < b) | (a != a), a, b),
-    "fmax": lambda a, b: where((a > b) | (b != b), a, b),  # NaN loses
-    "fmin": lambda a, b: where((a < b) | (b != b), a, b),
+_INLINE: dict[Op, Callable[..., Real | Flag]] = {
+    **OPERATORS,
+    **{op: getattr(Real, op) for op in (Op.SQRT, Op.FMA, Op.COPYSIGN)},
+    **{op: getattr(Real, op) for op in (Op.FLOOR, Op.CEIL, Op.TRUNC, Op.RINT)},
+    Op.DIV_KNOWN: division.divide_by_known,
+    Op.COPY: lambda a: a,
+    Op.MAX: lambda a, b: where(b > a, b, a),
+    Op.MIN: lambda a, b: where(b < a, b, a),
+    Op.MAXIMUM: lambda a, b: where((a > b) | (a != a), a, b),
+    Op.MINIMUM: lambda a, b: where((a < b) | (a != a), a, b),
+    Op.FMAX: lambda a, b: where((a > b) | (b != b), a, b),
+    Op.FMIN: lambda a, b: where((a < b) | (b != b), a, b),
 }
-_LOGIC: dict[str, Callable[..., Any]] = {
-    "and": operator.and_,
-    "or": operator.or_,
-    "not": operator.invert,
+_LOGIC: dict[Op, Callable[..., Flag]] = {
+    Op.AND: operator.and_,
+    Op.OR: operator.or_,
+    Op.NOT: operator.invert,
 }
-_FUNCTIONS: dict[str, Callable[..., Real]] = {
-    name: getattr(module, name)
-    for module, names in (
-        (circular, "sin cos tan asin acos atan atan2"),
-        (exponential, "exp exp2 expm1 log log2 log10 log1p power cbrt hypot"),
-        (exponential, "sinh cosh tanh asinh acosh atanh"),
-        (special, "erf erfc gamma lgamma"),
-        (division, "fmod"),
-    )
-    for name in names.split()
-}
+# Each other operation is a function of its name in one of these.
+_MATHEMATICS = vars(circular) | vars(division) | vars(exponential) | vars(special)
 
 
 def _real(value: Real | Flag) -> Real:
@@ -102,19 +88,19 @@ def _write_body(memory: Memory, body: Body, leaf: Callable[[Node], Real], slot: 
         operation, operands = node.operation, [values[operand] for operand in node.operands]
         if not operands:
             value = leaf(node)
-        elif operation == "store":
+        elif operation is Op.STORE:
             value = _real(operands[0])
             memory.store(writer.function.args[1], slot(node.detail), value)
-        elif operation == "select":
+        elif operation is Op.SELECT:
             value = where(_flag(operands[0]), *map(_real, operands[1:]))
-        elif operation == "lookup":
+        elif operation is Op.LOOKUP:
             value = writer.gather(memory.data(), _real(operands[0]))
         elif operation in _LOGIC:
             value = _LOGIC[operation](*map(_flag, operands))
         elif operation in _INLINE:
             value = _INLINE[operation](*map(_real, operands))
         else:
-            value = writer.apart(_FUNCTIONS[operation], *map(_real, operands))
+            value = writer.apart(_MATHEMATICS[operation.name.lower()], *map(_real, operands))
         values.append(value)
     return _real(values[-1])
 
@@ -123,9 +109,9 @@ def _write_once(memory: Memory, body: Body) -> None:
     x, slots, _, _ = memory.writer.function.args
 
     def leaf(node: Node) -> Real:
-        if node.operation == "constant":
+        if node.operation is Op.CONSTANT:
             return memory.writer.word(node.detail).as_real()
-        return memory.load(x if node.operation == "input" else slots, node.detail)
+        return memory.load(x if node.operation is Op.INPUT else slots, node.detail)
 
     _write_body(memory, body, leaf, int)
 
@@ -133,18 +119,18 @@ def _write_once(memory: Memory, body: Body) -> None:
 def _write_loop(memory: Memory, body: Body) -> None:
     writer, (x, slots, rows, turns) = memory.writer, memory.writer.function.args
     columns = body[-1].detail + 1
-    firsts = [node.detail for node in body if node.operation == "carried"]
+    firsts = [node.detail for node in body if node.operation is Op.CARRIED]
     carried = [memory.load(slots, memory.whole(rows, column)).value for column in firsts]
     with writer.loop(turns, carried) as turn:
         row = writer.offset(rows, memory.builder.mul(turn, INT64(columns)))
 
         def leaf(node: Node) -> Real:
-            if node.operation == "carried":
+            if node.operation is Op.CARRIED:
                 return Real(writer, carried[firsts.index(node.detail)])
-            if node.operation == "constant":
+            if node.operation is Op.CONSTANT:
                 return memory.number(row, node.detail)
             return memory.load(
-                x if node.operation == "input" else slots, memory.whole(row, node.detail)
+                x if node.operation is Op.INPUT else slots, memory.whole(row, node.detail)
             )
 
         result = _write_body(memory, body, leaf, lambda column: memory.whole(row, column))

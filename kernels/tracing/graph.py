@@ -1,45 +1,45 @@
 """A formula as a graph of operations on doubles. True and false are 1 and 0."""
 
 import hashlib
+import math
 import operator
-from collections.abc import Callable, Sequence
+import struct
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from swarmsweep.kernels.simd.values import bits_of
+from swarmsweep.kernels.tracing.operations import LOGICAL, OPERATORS, Op
+
 MOST_OPERATIONS = 250_000
 MOST_ENTRIES = 4_000_000  # of constant tables and matrices
 _MOST_WORK = 4 * MOST_OPERATIONS  # each way through a branch repeats the operations before it
+_FOLDED = OPERATORS | {Op.NOT: operator.not_}
 
-LOGICAL = frozenset(("lt", "le", "eq", "ne", "and", "or", "not"))
-_FOLDED: dict[str, Callable[..., Any]] = {
-    "add": operator.add,
-    "sub": operator.sub,
-    "mul": operator.mul,
-    "div": operator.truediv,
-    "neg": operator.neg,
-    "abs": abs,
-    "lt": operator.lt,
-    "le": operator.le,
-    "eq": operator.eq,
-    "ne": operator.ne,
-    "not": operator.not_,
-}
+Answers = tuple[tuple[int, bool], ...]  # to the questions at these places in the graph
 
 
 class Node(NamedTuple):
-    """Some operations have a `detail`:
-
-    input      its place in x; random draws follow the variables
-    constant   its value in hexadecimal, which tells -0 from 0
-    product    which matrix multiplies the operands
-    row        which entry of a product this is
-    """
-
-    operation: str
+    operation: Op
     operands: tuple[int, ...] = ()  # places of earlier nodes
-    detail: Any = None
+    detail: int = 0  # see `Op`
+
+    @property
+    def value(self) -> float | None:
+        """The number, if it is a constant."""
+        is_constant = self.operation is Op.CONSTANT
+        return struct.unpack("<d", struct.pack("<q", self.detail))[0] if is_constant else None
+
+    def __str__(self) -> str:
+        words = [self.operation.name.lower(), *(f"%{place}" for place in self.operands)]
+        if self.operation in (Op.INPUT, Op.PRODUCT, Op.ROW):
+            words.insert(1, str(self.detail))
+        return " ".join(words) if self.value is None else repr(self.value)
+
+
+_FALSE_AND_TRUE = [Node(Op.CONSTANT, (), bits_of(truth)) for truth in (0.0, 1.0)]
 
 
 class TooLarge(BaseException):
@@ -61,6 +61,28 @@ class Formula:
     fails: int  # true where Python raises
     draws: tuple[str, ...]  # the distribution of each random input
     most_ways: int  # through any one part of the function, all of which are computed
+
+    def __str__(self) -> str:
+        """A line for each node, with the names of the results that it gives."""
+        results = {"f": self.cost}
+        results |= {f"g[{i}]": place for i, place in enumerate(self.inequalities)}
+        results |= {f"h[{i}]": place for i, place in enumerate(self.equalities)}
+        results |= {"len(g)": self.inequality_count, "len(h)": self.equality_count}
+        lines = [f"%{place} = {node}" for place, node in enumerate(self.nodes)]
+        for name, place in (*results.items(), ("fails", self.fails)):
+            lines[place] += f"  -> {name}"
+        return "\n".join(lines)
+
+
+def needed_for(nodes: Sequence[Node], places: Iterable[int]) -> list[int]:
+    """These places and all that they are made from, in order."""
+    needed = set(places)
+    waiting = list(needed)
+    while waiting:
+        new = set(nodes[waiting.pop()].operands) - needed
+        needed |= new
+        waiting += new
+    return sorted(needed)
 
 
 class Graph:
@@ -94,12 +116,13 @@ class Graph:
     def term(self, value: "Operand") -> "Term":
         if isinstance(value, Term):
             return value
-        return self.add(Node("constant", (), float(value).hex()))
+        number = float(value) if value == value else math.nan  # every NaN has the same bits
+        return self.add(Node(Op.CONSTANT, (), bits_of(number)))
 
-    def apply(self, operation: str, *operands: "Operand") -> "Term":
+    def apply(self, operation: Op, *operands: "Operand") -> "Term":
         places = tuple([self.term(operand).place for operand in operands])
-        if operation in _FOLDED and all(self.nodes[p].operation == "constant" for p in places):
-            numbers = (np.float64(float.fromhex(self.nodes[p].detail)) for p in places)
+        if operation in _FOLDED and all(self.nodes[p].operation is Op.CONSTANT for p in places):
+            numbers = (np.float64(self.nodes[p].value) for p in places)
             with np.errstate(all="ignore"):
                 return self.term(_FOLDED[operation](*numbers))
         return self.add(Node(operation, places))
@@ -115,9 +138,9 @@ class Graph:
         number, is_new = self._store(matrix, len(self.matrices))
         if is_new:
             self.matrices.append(matrix.copy())
-        whole = self.add(Node("product", tuple(entry.place for entry in vector), number))
+        whole = self.add(Node(Op.PRODUCT, tuple(entry.place for entry in vector), number))
         self._work += len(vector)
-        return [self.add(Node("row", (whole.place,), i)) for i in range(len(matrix))]
+        return [self.add(Node(Op.ROW, (whole.place,), i)) for i in range(len(matrix))]
 
     def _store(self, numbers: np.ndarray, place: int) -> tuple[int, bool]:
         key = numbers.shape, hashlib.sha256(numbers.tobytes()).digest()
@@ -132,7 +155,7 @@ class Graph:
 Operand: TypeAlias = "Term | float"
 
 
-def _operator(operation: str, swapped: bool = False) -> Callable[["Term", Any], Any]:
+def _operator(operation: Op, swapped: bool = False) -> Callable[["Term", Any], Any]:
     if swapped:
         return lambda a, b: a.graph.apply(operation, b, a)
     return lambda a, b: a.graph.apply(operation, a, b)
@@ -152,47 +175,53 @@ class Term:
 
     @property
     def value(self) -> float | None:
-        """The number, if it is a constant."""
-        node = self.node
-        return float.fromhex(node.detail) if node.operation == "constant" else None
+        return self.node.value
 
-    def apply(self, operation: str, *others: Operand) -> "Term":
+    def apply(self, operation: Op, *others: Operand) -> "Term":
         return self.graph.apply(operation, self, *others)
 
     def truth(self) -> "Term":
         return self if self.node.operation in LOGICAL else self != 0
 
-    __add__, __radd__ = _operator("add"), _operator("add", swapped=True)
-    __sub__, __rsub__ = _operator("sub"), _operator("sub", swapped=True)
-    __mul__, __rmul__ = _operator("mul"), _operator("mul", swapped=True)
-    __truediv__, __rtruediv__ = _operator("div"), _operator("div", swapped=True)
-    __lt__, __gt__ = _operator("lt"), _operator("lt", swapped=True)
-    __le__, __ge__ = _operator("le"), _operator("le", swapped=True)
-    __eq__, __ne__ = _operator("eq"), _operator("ne")
+    def given(self, answers: Iterable[tuple[int, bool]]) -> "Term":
+        """True where this is, and the question at each of these places has its answer."""
+        taken = self
+        for place, answer in answers:
+            question = Term(self.graph, place)
+            taken &= question if answer else ~question
+        return taken
+
+    __add__, __radd__ = _operator(Op.ADD), _operator(Op.ADD, swapped=True)
+    __sub__, __rsub__ = _operator(Op.SUB), _operator(Op.SUB, swapped=True)
+    __mul__, __rmul__ = _operator(Op.MUL), _operator(Op.MUL, swapped=True)
+    __truediv__, __rtruediv__ = _operator(Op.DIV), _operator(Op.DIV, swapped=True)
+    __lt__, __gt__ = _operator(Op.LT), _operator(Op.LT, swapped=True)
+    __le__, __ge__ = _operator(Op.LE), _operator(Op.LE, swapped=True)
+    __eq__, __ne__ = _operator(Op.EQ), _operator(Op.NE)
 
     def __neg__(self) -> "Term":
-        return self.apply("neg")
+        return self.apply(Op.NEG)
 
     def __abs__(self) -> "Term":
-        return self.apply("abs")
+        return self.apply(Op.ABS)
 
     def __invert__(self) -> "Term":
         node = self.node
-        if node.operation == "not":
+        if node.operation is Op.NOT:
             return Term(self.graph, node.operands[0])
-        return self.truth().apply("not")
+        return self.truth().apply(Op.NOT)
 
     def __and__(self, other: "Term") -> "Term":
-        return _logic("and", self.truth(), other.truth(), neutral=1)
+        return _logic(Op.AND, self.truth(), other.truth(), neutral=1)
 
     def __or__(self, other: "Term") -> "Term":
-        return _logic("or", self.truth(), other.truth(), neutral=0)
+        return _logic(Op.OR, self.truth(), other.truth(), neutral=0)
 
     def __bool__(self) -> bool:
         raise TypeError("a term has no one truth value: choose with `where`")
 
 
-def _logic(operation: str, a: Term, b: Term, neutral: int) -> Term:
+def _logic(operation: Op, a: Term, b: Term, neutral: int) -> Term:
     for one, other in ((a, b), (b, a)):
         if one.value is not None:
             return other if one.value == neutral else one
@@ -200,7 +229,7 @@ def _logic(operation: str, a: Term, b: Term, neutral: int) -> Term:
 
 
 def _is_logical(term: Term) -> bool:
-    return term.node.operation in LOGICAL or term.node.detail in ((0.0).hex(), (1.0).hex())
+    return term.node.operation in LOGICAL or term.node in _FALSE_AND_TRUE
 
 
 def where(condition: Term, chosen: Operand, otherwise: Operand) -> Term:
@@ -214,4 +243,4 @@ def where(condition: Term, chosen: Operand, otherwise: Operand) -> Term:
         if chosen.place == condition.place:  # Python's `or`
             return condition | otherwise
         return (condition & chosen) | (~condition & otherwise)
-    return condition.apply("select", chosen, otherwise)
+    return condition.apply(Op.SELECT, chosen, otherwise)

@@ -4,12 +4,13 @@ The elementary functions are the C library's, so last bits may differ from compi
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.graph import Formula, Node
+from swarmsweep.kernels.tracing.graph import Formula
+from swarmsweep.kernels.tracing.operations import OF_SCIPY, Op
 
 
 def _of_math(function: Callable[[float], float]) -> Callable[[Any], Any]:
@@ -22,25 +23,13 @@ def _of_math(function: Callable[[float], float]) -> Callable[[Any], Any]:
     return np.vectorize(of_one, otypes=[float])
 
 
-_OPERATIONS: dict[str, Callable[..., Any]] = {
-    **{"sub": np.subtract, "mul": np.multiply, "div": np.divide, "neg": np.negative},
-    **{"lt": np.less, "le": np.less_equal, "eq": np.equal, "ne": np.not_equal},
-    **{name: getattr(np, f"logical_{name}") for name in ("and", "or", "not")},
-    **{name: _of_math(getattr(math, name)) for name in ("erf", "erfc", "gamma", "lgamma")},
-    "max": lambda a, b: np.where(b > a, b, a),
-    "min": lambda a, b: np.where(b < a, b, a),
-    "fma": lambda a, b, c: a * b + c,
-    "select": np.where,
-}  # the others have NumPy's names
-
-
-def needed_for(nodes: Sequence[Node], places: Iterable[int]) -> list[int]:
-    """These places and all that they are made from, in order."""
-    needed = set(places)
-    for place in range(max(needed, default=-1), -1, -1):
-        if place in needed:
-            needed.update(nodes[place].operands)
-    return sorted(needed)
+_OPERATIONS: dict[Op, Callable[..., np.ndarray]] = {
+    **{op: _of_math(getattr(math, op.name.lower())) for op in OF_SCIPY},
+    Op.MAX: lambda a, b: np.where(b > a, b, a),
+    Op.MIN: lambda a, b: np.where(b < a, b, a),
+    Op.FMA: lambda a, b, c: a * b + c,
+    Op.SELECT: np.where,
+}  # the others are NumPy's ufuncs
 
 
 def interpret(formula: Formula, places: Sequence[int], inputs: np.ndarray) -> dict[int, Any]:
@@ -49,15 +38,15 @@ def interpret(formula: Formula, places: Sequence[int], inputs: np.ndarray) -> di
     for place in places:
         operation, operands, detail = formula.nodes[place]
         given = [values[operand] for operand in operands]
-        if operation == "input":
+        if operation is Op.INPUT:
             value = inputs[detail]
-        elif operation == "constant":
-            value = np.float64(float.fromhex(detail))
-        elif operation == "lookup":
+        elif operation is Op.CONSTANT:
+            value = np.float64(formula.nodes[place].value)
+        elif operation is Op.LOOKUP:
             value = formula.tables.take(np.asarray(given[0]).astype(int), mode="clip")
-        elif operation == "product":
+        elif operation is Op.PRODUCT:
             value = formula.matrices[detail] @ np.array(np.broadcast_arrays(*given, inputs[0])[:-1])
-        elif operation == "row":
+        elif operation is Op.ROW:
             value = given[0][detail]
         else:
             value = (_OPERATIONS.get(operation) or getattr(np, operation))(*given)

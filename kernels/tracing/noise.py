@@ -7,6 +7,7 @@ import numpy as np
 
 from swarmsweep.kernels.tracing.arrays import array_of, as_array
 from swarmsweep.kernels.tracing.graph import Node
+from swarmsweep.kernels.tracing.operations import Op
 from swarmsweep.kernels.tracing.state import current, refuse
 from swarmsweep.kernels.tracing.symbols import Symbol, cast, term_of
 
@@ -24,7 +25,7 @@ class Draws:
         first, count = self._variables + len(self.made), math.prod(shape)
         current().graph.check_size(count)
         self.made += (method,) * count
-        inputs = (current().graph.add(Node("input", (), first + i)) for i in range(count))
+        inputs = (current().graph.add(Node(Op.INPUT, (), first + i)) for i in range(count))
         drawn = [Symbol(operand, float) for operand in inputs]
         return drawn[0] if size is None and not shape else array_of(drawn, shape)
 

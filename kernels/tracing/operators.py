@@ -10,6 +10,7 @@ import numpy as np
 
 from swarmsweep.kernels.tracing.graph import Term
 from swarmsweep.kernels.tracing.numeric import BINARY, UNARY
+from swarmsweep.kernels.tracing.operations import Op
 from swarmsweep.kernels.tracing.state import current
 from swarmsweep.kernels.tracing.symbols import (
     DIVISIONS,
@@ -70,7 +71,7 @@ def _as_pythons_own(name: str, operands: list[Any], result: Any, native: Term) -
     is_whole = kind_of(type_of(operands[1])) != "f" or (second.value or 0.5) % 1 == 0
     if name == "power" and not is_whole and trace.ranges.of(first)[0] < 0:
         turns = (
-            trace.condition(trace.ways) & native & (first < 0) & (second != second.apply("rint"))
+            trace.condition(trace.ways) & native & (first < 0) & (second != second.apply(Op.RINT))
         )
         trace.imaginary = turns if trace.imaginary is None else trace.imaginary | turns
 

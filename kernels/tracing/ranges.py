@@ -2,32 +2,24 @@
 
 import itertools
 import math
-import operator
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.graph import LOGICAL, Graph, Node, Term
+from swarmsweep.kernels.tracing.graph import Graph, Node, Term
+from swarmsweep.kernels.tracing.operations import LOGICAL, OPERATORS, Op
 
 Range = tuple[float, float]
 _ANYTHING = (-math.inf, math.inf)
-_BOUNDED = ("sin", "cos", "tanh", "atan", "erf")
+_BOUNDED = (Op.SIN, Op.COS, Op.TANH, Op.ATAN, Op.ERF)
 
 # Operations whose extremes lie at the ends of their operands' ranges.
-_MONOTONIC: dict[str, Callable[..., Any]] = {
-    "add": operator.add,
-    "sub": operator.sub,
-    "mul": operator.mul,
-    "div": np.divide,
-    "neg": operator.neg,
-    "floor": np.floor,
-    "ceil": np.ceil,
-    "trunc": np.trunc,
-    "rint": np.rint,
-    "sqrt": np.sqrt,
-    **dict.fromkeys(("maximum", "fmax", "max"), np.maximum),
-    **dict.fromkeys(("minimum", "fmin", "min"), np.minimum),
+_MONOTONIC: dict[Op, Callable[..., float]] = {
+    **{op: OPERATORS[op] for op in (Op.ADD, Op.SUB, Op.MUL, Op.NEG)},
+    **{op: getattr(np, op) for op in (Op.DIV, Op.FLOOR, Op.CEIL, Op.TRUNC, Op.RINT, Op.SQRT)},
+    **dict.fromkeys((Op.MAXIMUM, Op.FMAX, Op.MAX), np.maximum),
+    **dict.fromkeys((Op.MINIMUM, Op.FMIN, Op.MIN), np.minimum),
 }
 
 
@@ -59,8 +51,8 @@ class Ranges:
             node = self._graph.nodes[place]
             is_bounded = all(map(math.isfinite, self._known[place])) or node.operation in _BOUNDED
             are_finite = node.operation in LOGICAL or all(self._finite[p] for p in node.operands)
-            is_bounded &= node.operation != "lookup" or self._tables_are_finite
-            divisor = self._known[node.operands[1]] if node.operation == "fmod" else (1, 1)
+            is_bounded &= node.operation is not Op.LOOKUP or self._tables_are_finite
+            divisor = self._known[node.operands[1]] if node.operation is Op.FMOD else (1, 1)
             self._finite.append(is_bounded and are_finite and not divisor[0] <= 0 <= divisor[1])
         return self._finite[term.place]
 
@@ -82,28 +74,28 @@ class Ranges:
     def listed(self, term: Term) -> tuple[float, ...]:
         """The values of a discrete variable, if that is what the term is."""
         node = term.node
-        is_variable = node.operation == "input" and node.detail < len(self._domains)
+        is_variable = node.operation is Op.INPUT and node.detail < len(self._domains)
         return self._domains[node.detail].values if is_variable else ()
 
     def _work_out(self, node: Node) -> Range:
         operation, operands = node.operation, [self._known[operand] for operand in node.operands]
-        if operation == "constant":
-            return (float.fromhex(node.detail),) * 2
-        if operation == "input" and node.detail < len(self._domains):
+        if (value := node.value) is not None:
+            return value, value
+        if operation is Op.INPUT and node.detail < len(self._domains):
             return self._domains[node.detail][:2]
         if operation in LOGICAL:
             return 0.0, 1.0
-        if operation == "select":
+        if operation is Op.SELECT:
             return min(operands[1][0], operands[2][0]), max(operands[1][1], operands[2][1])
-        if operation == "lookup" and self._graph.tables:
+        if operation is Op.LOOKUP and self._graph.tables:
             return self._of_tables()
-        if operation == "abs":
+        if operation is Op.ABS:
             return 0.0, max(map(abs, operands[0]))
-        if operation == "copysign":
+        if operation is Op.COPYSIGN:
             return -max(map(abs, operands[0])), max(map(abs, operands[0]))
-        if operation == "fmod":
+        if operation is Op.FMOD:
             return -max(map(abs, operands[1])), max(map(abs, operands[1]))
-        through_zero = operation == "div" and operands[1][0] <= 0 <= operands[1][1]
+        through_zero = operation is Op.DIV and operands[1][0] <= 0 <= operands[1][1]
         if operation not in _MONOTONIC or through_zero:
             return _ANYTHING
         ends = list(itertools.starmap(_MONOTONIC[operation], itertools.product(*operands)))

@@ -15,14 +15,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from swarmsweep.kernels.simd.values import bits_of
-from swarmsweep.kernels.tracing.graph import Node, TooLarge
+from swarmsweep.kernels.tracing.graph import Node, TooLarge, needed_for
+from swarmsweep.kernels.tracing.operations import Op
 
 BLOCK_ROWS = 8  # rows of a matrix that are multiplied together
 MOST_UNLIKE_OPERATIONS = 12_000  # LLVM takes about a second for 3,000
 _SMALL_FORMULA, _MOST_WRITTEN_OUT = 400, 2_000  # operations
 _LARGEST_PIECE, _SHORTEST_LOOP, _SHORTEST_CHAIN = 64, 8, 8
-_LEAVES = ("input", "constant")
+_LEAVES = (Op.INPUT, Op.CONSTANT)
+_FIRST = {Op.INPUT: -2, Op.CONSTANT: -2, Op.COPY: -1}  # in order, though they may be added last
 
 # Operations of a body that are not those of the graph. Each has a detail:
 #   input, slot, constant   which one, or its bits
@@ -53,7 +54,8 @@ class Schedule:
         self._copies: dict[int, int] = {}
         results = [self._computed(place) for place in results]
         self._prepare_products()
-        self._order = _reachable(self._nodes, results)
+        needed = needed_for(self._nodes, results)
+        self._order = sorted(needed, key=lambda place: _FIRST.get(self._nodes[place].operation, 0))
         runs = self._runs(self._pieces(set(results)))
         self._slots: dict[int, int] = {}
         self._free: list[int] = []
@@ -73,12 +75,12 @@ class Schedule:
             return place
         if place not in self._copies:
             self._copies[place] = len(self._nodes)
-            self._nodes.append(Node("copy", (place,)))
+            self._nodes.append(Node(Op.COPY, (place,)))
         return self._copies[place]
 
     def _prepare_products(self) -> None:
         for place, node in enumerate(self._nodes):
-            if node.operation == "product":
+            if node.operation is Op.PRODUCT:
                 self._nodes[place] = node._replace(
                     operands=tuple(map(self._computed, node.operands))
                 )
@@ -94,21 +96,21 @@ class Schedule:
             node, piece, link = nodes[place], sole_user.get(place), links.get(place)
             if node.operation in _LEAVES:
                 continue
-            if node.operation == "row":
+            if node.operation is Op.ROW:
                 rows[node.operands[0]].append(place)
                 continue
             is_full = piece is None or len(members[piece]) >= _LARGEST_PIECE
-            if piece is None or is_full or node.operation == "product" or link in links_in[piece]:
+            if piece is None or is_full or node.operation is Op.PRODUCT or link in links_in[piece]:
                 piece = place
             members.setdefault(piece, []).append(place)
             if link:
                 links_in[piece].add(link)
             for operand in node.operands:
-                is_shared = sole_user.get(operand, piece) != piece or node.operation == "product"
+                is_shared = sole_user.get(operand, piece) != piece or node.operation is Op.PRODUCT
                 sole_user[operand] = None if is_shared else piece
         return [
             _Piece([], rows[last], (), list(nodes[last].operands))
-            if nodes[last].operation == "product"
+            if nodes[last].operation is Op.PRODUCT
             else self._piece(last, set(inside))
             for last, inside in reversed(members.items())
         ]
@@ -123,8 +125,8 @@ class Schedule:
             if place in inside and place not in lines:
                 body.append(Node(node.operation, tuple(map(write, node.operands))))
                 piece.members.append(place)
-            elif place not in lines or node.operation == "constant":
-                kind = node.operation if node.operation in _LEAVES else "slot"
+            elif place not in lines or node.operation is Op.CONSTANT:
+                kind = node.operation if node.operation in _LEAVES else Op.SLOT
                 body.append(Node(kind, (), len(piece.leaves)))
                 piece.leaves.append(place)
             else:
@@ -132,7 +134,7 @@ class Schedule:
             lines[place] = len(body) - 1
             return lines[place]
 
-        body.append(Node("store", (write(last),), len(piece.leaves)))
+        body.append(Node(Op.STORE, (write(last),), len(piece.leaves)))
         piece.body = tuple(body)
         return piece
 
@@ -167,9 +169,7 @@ class Schedule:
 
     def _detail(self, leaf: int) -> int:
         node = self._nodes[leaf]
-        if node.operation == "constant":
-            return bits_of(float.fromhex(node.detail))
-        return int(node.detail) if node.operation == "input" else self._slots[leaf]
+        return node.detail if node.operation in _LEAVES else self._slots[leaf]
 
     def _once(self, pieces: list[_Piece]) -> Step:
         body: list[Node] = []
@@ -180,7 +180,7 @@ class Schedule:
             if place not in lines:
                 operation = self._nodes[place].operation
                 body.append(
-                    Node(operation if operation in _LEAVES else "slot", (), self._detail(place))
+                    Node(operation if operation in _LEAVES else Op.SLOT, (), self._detail(place))
                 )
                 lines[place] = len(body) - 1
             return lines[place]
@@ -192,7 +192,7 @@ class Schedule:
                 lines[place] = len(body) - 1
             (result,) = piece.results
             if self._reads_left[result] > reads_here[result]:
-                body.append(Node("store", (lines[result],), self._new_slot(result)))
+                body.append(Node(Op.STORE, (lines[result],), self._new_slot(result)))
         self._done_with(pieces)
         return Step("once", tuple(body), np.zeros(0, np.int64), 1)
 
@@ -202,8 +202,8 @@ class Schedule:
             return len(pieces) > 1 and all(b.leaves[column] == a.results[0] for b, a in pairs)
 
         body = tuple(
-            node._replace(operation="carried")
-            if node.operation == "slot" and is_carried(node.detail)
+            node._replace(operation=Op.CARRIED)
+            if node.operation is Op.SLOT and is_carried(node.detail)
             else node
             for node in pieces[0].body
         )
@@ -240,18 +240,6 @@ class Schedule:
 class _Run(NamedTuple):
     kind: str
     pieces: list[_Piece]
-
-
-def _reachable(nodes: Sequence[Node], results: list[int]) -> list[int]:
-    """The nodes that the results need, each after its operands."""
-    needed, waiting = set(results), list(results)
-    while waiting:
-        for operand in nodes[waiting.pop()].operands:
-            if operand not in needed:
-                needed.add(operand)
-                waiting.append(operand)
-    first = {"input": -2, "constant": -2, "copy": -1}  # which may have been added last
-    return sorted(needed, key=lambda place: (first.get(nodes[place].operation, 0), place))
 
 
 def _chain_links(nodes: Sequence[Node], order: list[int]) -> dict[int, Any]:

@@ -16,6 +16,7 @@ from swarmsweep.kernels.state import scores
 from swarmsweep.kernels.state.run import Run
 from swarmsweep.kernels.tracing.emit import Function, Memory
 from swarmsweep.kernels.tracing.graph import Formula, Graph, Node, Term, where
+from swarmsweep.kernels.tracing.operations import Op
 from swarmsweep.kernels.tracing.schedule import Schedule
 
 _MANY_DIVISIONS = 8  # fewer run beside the other operations, for nothing
@@ -23,12 +24,12 @@ _MANY_DIVISIONS = 8  # fewer run beside the other operations, for nothing
 
 def _on_terms(kernel: Any) -> Any:
     """The kernel's own code, so that a traced problem is scored exactly as a compiled one is."""
-    return specialise(kernel.py_func, "terms", where=where, max=lambda a, b: a.apply("max", b))
+    return specialise(kernel.py_func, "terms", where=where, max=lambda a, b: a.apply(Op.MAX, b))
 
 
 def _spare_the_divider(graph: Graph) -> None:
     """A vector division takes as long as 30 multiplications. The results keep their bits."""
-    divisions = [place for place, node in enumerate(graph.nodes) if node.operation == "div"]
+    divisions = [place for place, node in enumerate(graph.nodes) if node.operation is Op.DIV]
     for place in divisions:
         dividend, divisor = graph.nodes[place].operands
         number = Term(graph, divisor).value
@@ -36,10 +37,10 @@ def _spare_the_divider(graph: Graph) -> None:
             continue
         inverse, low = as_doubles(1 / Fraction(number), 2)
         if low == 0:  # a power of two
-            graph.nodes[place] = Node("mul", (dividend, graph.term(inverse).place))
+            graph.nodes[place] = Node(Op.MUL, (dividend, graph.term(inverse).place))
         elif len(divisions) >= _MANY_DIVISIONS and has_avx512():
             known = (graph.term(inverse).place, graph.term(low).place)
-            graph.nodes[place] = Node("div_known", (dividend, divisor, *known))
+            graph.nodes[place] = Node(Op.DIV_KNOWN, (dividend, divisor, *known))
 
 
 def compile_block(formula: Formula, sign: float, tolerance: float, measure: Any) -> Function:

@@ -12,7 +12,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NoReturn
 
 from swarmsweep.kernels.tracing.aliases import Aliases
-from swarmsweep.kernels.tracing.graph import Graph, Term
+from swarmsweep.kernels.tracing.graph import Answers, Graph, Term
+from swarmsweep.kernels.tracing.operations import Op
 from swarmsweep.kernels.tracing.ranges import Domain, Ranges
 from swarmsweep.kernels.tracing.references import is_users_file
 
@@ -31,7 +32,6 @@ _BRANCH_ADVICE = (
 )
 _local = threading.local()
 
-Answers = tuple[tuple[int, bool], ...]  # to the questions at these places in the graph
 Errors = Callable[[], Iterable[tuple[Term, Exception]]]  # each with where Python raises it
 
 
@@ -56,7 +56,7 @@ class Way:
 
     def __init__(self, script: list[bool]) -> None:
         self.script = script  # the first answers; later ones are True
-        self.answers: list[tuple[Term, bool]] = []
+        self.answers: list[tuple[int, bool]] = []
         self.last_line: list[tuple[str, int | None]] = []  # where it last asked
 
     @property
@@ -135,7 +135,7 @@ class Trace:
     def decide(self, question: Term) -> bool:
         """The answer on the present way."""
         question = question.truth()
-        if question.node.operation == "not":
+        if question.node.operation is Op.NOT:
             return not self.decide(~question)
         if question.value is not None:
             return bool(question.value)
@@ -145,7 +145,7 @@ class Trace:
             if asked >= MOST_WAYS:
                 self.too_many_ways()
             answer = way.script[asked] if asked < len(way.script) else True
-            way.answers.append((question, answer))
+            way.answers.append((question.place, answer))
             way.last_line = _traced_lines()
             self.assumed[question.place] = answer
             self.questions[tuple(self.assumed.items())] = None
@@ -175,11 +175,7 @@ class Trace:
 
     def condition(self, ways: Sequence[Way]) -> Term:
         """What is true of the points that take these ways."""
-        taken = self.graph.term(1.0)
-        for way in ways:
-            for question, answer in way.answers:
-                taken &= question if answer else ~question
-        return taken
+        return self.graph.term(1.0).given(answer for way in ways for answer in way.answers)
 
     def fail_when(self, condition: Term) -> None:
         """Compiled code gives no result for these points, and Python is asked about them."""
@@ -218,10 +214,7 @@ class Trace:
         raised = self.graph.term(0.0) if self._has_raised is None else self._has_raised
         for answers, errors in self._passed:
             for where_raised, _ in errors():
-                for place, answer in answers:
-                    question = Term(self.graph, place)
-                    where_raised &= question if answer else ~question
-                raised |= where_raised
+                raised |= where_raised.given(answers)
         self._passed, self._has_raised = [], raised
         self.fail_when(condition & ~raised)
 

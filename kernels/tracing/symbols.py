@@ -17,6 +17,7 @@ from swarmsweep.kernels.tracing.arithmetic import REAL_FORMS
 from swarmsweep.kernels.tracing.complexes import COMPLEX_FORMS, Complex
 from swarmsweep.kernels.tracing.graph import Term, where
 from swarmsweep.kernels.tracing.numeric import Numeric
+from swarmsweep.kernels.tracing.operations import Op
 from swarmsweep.kernels.tracing.state import (
     HANDLERS,
     MARK,
@@ -103,7 +104,7 @@ class Symbol(Numeric):
         return Numeric.dispatch(np.array, self)[key]
 
     def is_integer(self) -> Any:
-        return typed(self.term - self.term.apply("rint") == 0, bool)
+        return typed(self.term - self.term.apply(Op.RINT) == 0, bool)
 
     def __bool__(self) -> bool:
         return current().decide(term_of(cast(self, bool)))
@@ -136,15 +137,15 @@ class Symbol(Numeric):
 
     def __round__(self, digits: int | None = None) -> Any:
         if digits is None:
-            return cast(typed(self.term.apply("rint"), float), int)
+            return cast(typed(self.term.apply(Op.RINT), float), int)
         if self.type is not float or not 0 < digits <= 22:
             return cast(self.round(digits), self.type if self.type is not bool else int)
         # Python rounds the exact decimal value, where NumPy rounds the rounded product.
         scale = 10.0**digits
         scaled = self.term * scale
-        lost, nearest = self.term.apply("fma", scale, -scaled), scaled.apply("rint")
+        lost, nearest = self.term.apply(Op.FMA, scale, -scaled), scaled.apply(Op.RINT)
         seems_a_tie = (abs(scaled - nearest) == 0.5) & (lost != 0)
-        whole = where(seems_a_tie, scaled + lost.graph.apply("copysign", 0.5, lost), nearest)
+        whole = where(seems_a_tie, scaled + lost.graph.apply(Op.COPYSIGN, 0.5, lost), nearest)
         return typed(where(abs(scaled) < _LARGEST_EXACT, whole / scale, self.term), float)
 
     def __copy__(self, memo: Any = None) -> "Symbol":
@@ -214,8 +215,8 @@ def cast(value: Any, type_: type) -> Any:
         return typed(value.term.real.truth() | value.term.imag.truth(), type_)
     term = term_of(value)
     if wanted == "i" and given == "f":
-        if term.node.operation not in ("floor", "ceil", "rint", "trunc"):
-            term = term.apply("trunc")
+        if term.node.operation not in (Op.FLOOR, Op.CEIL, Op.RINT, Op.TRUNC):
+            term = term.apply(Op.TRUNC)
         term += 0.0  # a whole number is never -0
     if wanted == "i" and given != "b":
         term = _fitted(term, type_, given)
@@ -322,7 +323,7 @@ def _as_whole(name: str, terms: list[Any], result: Term, type_: type) -> Term:
         if type_ is not int:
             result = where(terms[1] == 0, 0.0, result)
     if name == "reciprocal":
-        result = result.apply("trunc")
+        result = result.apply(Op.TRUNC)
     if name in ("power", "left_shift", "right_shift") and current().ranges.of(terms[1])[0] < 0:
         if type_ is int or name == "power":
             current().raise_unless_ieee(lambda: [(terms[1] < 0, ValueError())], rare=True)

@@ -11,14 +11,14 @@ import numpy as np
 from swarmsweep.kernels.problem.returned import TRUTH_VALUE, BadResult, Returned, read_result
 from swarmsweep.kernels.tracing.arrays import Array, Selection, array_of, as_array, holds_symbols
 from swarmsweep.kernels.tracing.branches import Outcome, explore, fold
-from swarmsweep.kernels.tracing.graph import Formula, Node, Term, TooLarge, where
+from swarmsweep.kernels.tracing.graph import Answers, Formula, Node, Term, TooLarge, where
 from swarmsweep.kernels.tracing.handlers import watch_handlers
 from swarmsweep.kernels.tracing.noise import Draws
+from swarmsweep.kernels.tracing.operations import Op
 from swarmsweep.kernels.tracing.ranges import Domain
 from swarmsweep.kernels.tracing.sandbox import Sandbox
 from swarmsweep.kernels.tracing.snapshots import Snapshot
 from swarmsweep.kernels.tracing.state import (
-    Answers,
     Restart,
     Trace,
     Untraceable,
@@ -77,7 +77,7 @@ def trace(
 def _attempt(function: Any, variables: int, takes_rng: bool, sandbox: Sandbox) -> Traced:
     current().adopt = sandbox.adopt
     graph, copy = current().graph, sandbox.copy(function, "the function")
-    symbols = [Symbol(graph.add(Node("input", (), i)), np.float64) for i in range(variables)]
+    symbols = [Symbol(graph.add(Node(Op.INPUT, (), i)), np.float64) for i in range(variables)]
     draws = []
 
     def run() -> Returned:

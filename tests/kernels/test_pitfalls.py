@@ -10,7 +10,8 @@ import pitfalls
 import pytest
 from traces import compare_with_trace
 
-from swarmsweep.kernels.tracing.interpret import interpret, needed_for
+from swarmsweep.kernels.tracing.graph import needed_for
+from swarmsweep.kernels.tracing.interpret import interpret
 from swarmsweep.kernels.tracing.ranges import Domain
 from swarmsweep.kernels.tracing.state import Untraceable
 from swarmsweep.kernels.tracing.trace import trace

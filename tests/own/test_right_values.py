@@ -8,6 +8,7 @@ from helpers import python
 
 import swarmsweep as sw
 from swarmsweep.kernels.tracing.arithmetic import REAL_FORMS, whole_power
+from swarmsweep.kernels.tracing.operations import Op
 
 PRICE = np.array([5.0, 3.0, 1.0, 4.0])
 
@@ -247,7 +248,7 @@ def a_fault_in_lanes(monkeypatch):
     """Their `fabs` dips near 0.737. No probe is there, and no branch leads there."""
 
     def dipping(a):
-        return abs(a) - 20 * (-whole_power((a - 0.7371) / 0.005, 32)).apply("exp")
+        return abs(a) - 20 * (-whole_power((a - 0.7371) / 0.005, 32)).apply(Op.EXP)
 
     monkeypatch.setitem(REAL_FORMS, "fabs", dipping)
 

@@ -14,8 +14,9 @@ from typing import Any
 import numpy as np
 
 from swarmsweep.kernels.state import noise
-from swarmsweep.kernels.tracing.graph import LOGICAL, Graph, Node, Term
-from swarmsweep.kernels.tracing.interpret import interpret, needed_for
+from swarmsweep.kernels.tracing.graph import Graph, Node, Term, needed_for
+from swarmsweep.kernels.tracing.interpret import interpret
+from swarmsweep.kernels.tracing.operations import LOGICAL, Op
 from swarmsweep.kernels.tracing.ranges import Ranges
 from swarmsweep.kernels.tracing.trace import Traced
 from swarmsweep.problems.variables import Variable, sample
@@ -27,8 +28,8 @@ _SAMPLE, _TOGETHER, _TRIALS = 128, 16, 32  # points; goals searched at once; tri
 _MOST_GENERATIONS, _PATIENCE = 60, 6
 _OFF_THE_EDGE = 1e-10  # relative; on the very edge of a branch, rounding decides
 _NEAR, _FAR = 1e-300, 1e300
-_CHOICES = ("max", "min", "maximum", "minimum", "fmax", "fmin")
-_OF_POSITIVES = ("sqrt", "log", "log2", "log10", "power")
+_CHOICES = (Op.MAX, Op.MIN, Op.MAXIMUM, Op.MINIMUM, Op.FMAX, Op.FMIN)
+_OF_POSITIVES = (Op.SQRT, Op.LOG, Op.LOG2, Op.LOG10, Op.POWER)
 
 
 @np.errstate(all="ignore")
@@ -58,10 +59,7 @@ def _goals(traced: Traced, graph: Graph, ranges: Ranges) -> list[Term]:
     goals = []
     for answers in itertools.islice(traced.ways, _MOST_NODES // 10):
         if all(place < _MOST_NODES for place, _ in answers):
-            goal = graph.term(1.0)
-            for place, answer in answers:
-                goal &= Term(graph, place) if answer else ~Term(graph, place)
-            goals.append(goal)
+            goals.append(graph.term(1.0).given(answers))
     for place, node in enumerate(traced.formula.nodes[:_MOST_NODES]):
         operands = [Term(graph, operand) for operand in node.operands]
         if node.operation in LOGICAL:
@@ -76,10 +74,10 @@ def _goals(traced: Traced, graph: Graph, ranges: Ranges) -> list[Term]:
 def _margin(node: Node, is_true: Any, values: dict[int, Any], margins: dict[int, Any]) -> Any:
     """Above 0 where the node is true, and further from 0 the further it is from changing."""
     operation, (first, last) = node.operation, (node.operands[0], node.operands[-1])
-    if operation == "not":
+    if operation is Op.NOT:
         return -margins[first]
-    if operation in ("and", "or"):
-        sign = 1 if operation == "and" else -1
+    if operation in (Op.AND, Op.OR):
+        sign = 1 if operation is Op.AND else -1
         a, b = sign * margins[first], sign * margins[last]
         return sign * np.where(np.maximum(a, b) > 0, np.minimum(a, b), a + b)
     gap = np.fmin(abs(values[first] - values[last]) + _NEAR, _FAR)

@@ -13,6 +13,7 @@ from swarmsweep.kernels.tracing.forms.elementwise import apply_ufunc, choose, un
 from swarmsweep.kernels.tracing.forms.reductions import largest, least, outer, total
 from swarmsweep.kernels.tracing.forms.registry import form
 from swarmsweep.kernels.tracing.graph import Term
+from swarmsweep.kernels.tracing.operations import Op
 from swarmsweep.kernels.tracing.state import current
 from swarmsweep.kernels.tracing.symbols import Symbol, is_scalar, term_of, typed
 
@@ -26,7 +27,7 @@ def _inner(a: list[Any], b: list[Any]) -> Term:
     for left, right in zip(a, b, strict=True):
         if all(isinstance(factor, Symbol) or factor != 0 for factor in (left, right)):
             u, v = term_of(left), term_of(right)
-            result = u * v if result is None else u.apply("fma", v, result)
+            result = u * v if result is None else u.apply(Op.FMA, v, result)
     return term_of(0) if result is None else result
 
 

@@ -18,6 +18,7 @@ from swarmsweep.kernels.tracing.forms.ordering import in_order, order_of
 from swarmsweep.kernels.tracing.forms.wrappers import LibraryObject, is_wrapped, wrapped_function
 from swarmsweep.kernels.tracing.handlers import insist_that_python_raises, plainly
 from swarmsweep.kernels.tracing.numeric import Numeric
+from swarmsweep.kernels.tracing.operations import Op
 from swarmsweep.kernels.tracing.references import names_in
 from swarmsweep.kernels.tracing.state import HANDLERS, current, inside_try
 from swarmsweep.kernels.tracing.symbols import (
@@ -142,7 +143,7 @@ def _extreme(builtin: Callable[..., Any]) -> Callable[..., Any]:
             best, item = map(unless_imaginary, (best, item))
         first, later = term_of(best), term_of(item)
         result = typed(
-            first.apply(builtin.__name__, later), common_type(*map(type_of, (best, item)))
+            first.apply(Op(builtin.__name__), later), common_type(*map(type_of, (best, item)))
         )
         return with_either_type(
             result, lambda: later > first if builtin is max else later < first, item, best

@@ -4,7 +4,8 @@
 
 Python itself deals with classes, dicts, generators and data frames on the way.
 
-    graph, arithmetic, complexes, ranges   operations on plain doubles
+    operations, graph, ranges              operations on plain doubles
+    arithmetic, complexes, kinds           ufuncs as such operations, and the types that they give
     symbols, operators, arrays, numeric    what the function sees in place of numbers and arrays
     state, handlers                        the trace under way, and whose fault an error is
     forms/                                 NumPy's, SciPy's and Python's functions, for symbols

@@ -2,26 +2,14 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
+from swarmsweep.kernels.tracing.complexes import whole_power
 from swarmsweep.kernels.tracing.graph import Term, where
 from swarmsweep.kernels.tracing.operations import OF_SCIPY, Op
 
 _LONGEST_PRODUCT = 64  # a whole power up to this is multiplied out, in the order that Numba has
-
-
-def whole_power(base: Any, exponent: int) -> Any:
-    """By repeated squaring, for an exponent of 1 or more."""
-    result = None
-    while True:
-        if exponent & 1:
-            result = base if result is None else result * base
-        exponent >>= 1
-        if not exponent:
-            return result
-        base = base * base
 
 
 def power(base: Term, exponent: Term) -> Term:
@@ -32,7 +20,7 @@ def power(base: Term, exponent: Term) -> Term:
         return base.apply(Op.POWER, exponent)
     if number == 0:
         return base.graph.term(1.0)
-    product: Term = whole_power(base, int(abs(number)))
+    product = whole_power(base, int(abs(number)))
     return product if number > 0 else 1 / product
 
 

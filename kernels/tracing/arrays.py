@@ -5,13 +5,14 @@ is still a view. An array from outside the function keeps its own type, and cann
 """
 
 import operator
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any, TypeAlias
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from swarmsweep.kernels.tracing.handlers import plainly
-from swarmsweep.kernels.tracing.numeric import BINARY, Numeric
+from swarmsweep.kernels.tracing.kinds import native_type
+from swarmsweep.kernels.tracing.numeric import ARITHMETIC, Method, Numeric
 from swarmsweep.kernels.tracing.state import (
     HasEffect,
     current,
@@ -20,10 +21,9 @@ from swarmsweep.kernels.tracing.state import (
     refuse_symbols,
     users_place,
 )
-from swarmsweep.kernels.tracing.symbols import Symbol, cast, is_scalar, native_type, type_of
+from swarmsweep.kernels.tracing.symbols import Scalar, Symbol, cast, is_scalar, term_of, type_of
 
 NUMERIC_KINDS = "biufc"
-DuckArray: TypeAlias = Any  # an Array, where it goes on to NumPy's functions and operators
 
 
 class Wrapper:
@@ -182,29 +182,34 @@ class Selection(Numeric):
 
     def has_mask(self, mask: Array) -> bool:
         def key(flag: Any) -> Any:
-            return (flag.term.place,) if isinstance(flag, Symbol) else bool(flag)
+            return (term_of(flag).place,) if isinstance(flag, Symbol) else bool(flag)
 
         return list(map(key, self.mask.scalars())) == list(map(key, mask.scalars()))
 
     def __len__(self, *_: Any) -> Any:
-        refuse(
-            "a mask that depends on x picks an array whose length is not known",
-            "Keep the length, with np.where(mask, values, 0)",
-        )
+        advice = "Keep the length, with np.where(mask, values, 0)"
+        refuse("a mask that depends on x picks an array whose length is not known", advice)
 
     __iter__ = __getitem__ = __array__ = __bool__ = __len__
 
 
-def _in_place(ufunc: np.ufunc) -> Callable[[Numeric, Any], Any]:
+Value: TypeAlias = Scalar | Array | Selection  # what a form gives
+ArrayLike: TypeAlias = Value | np.ndarray | Sequence["ArrayLike"]  # and what it takes
+Shape: TypeAlias = int | tuple[int, ...]
+Axis: TypeAlias = int | tuple[int, ...] | None
+Order: TypeAlias = Literal["K", "A", "C", "F"] | None
+
+
+def _in_place(ufunc: np.ufunc) -> Method:
     return lambda array, other: Numeric.dispatch(ufunc, array, other, out=array)
 
 
-for _name, (_ufunc, _is_arithmetic) in BINARY.items():
-    for _kind in (Array, Selection) if _is_arithmetic else ():
+for _name, _ufunc in ARITHMETIC.items():
+    for _kind in (Array, Selection):
         setattr(_kind, f"__i{_name}__", _in_place(_ufunc))
 
 
-def laid_out(array: Array, like: np.ndarray, order: Any = "K") -> DuckArray:
+def laid_out(array: Array, like: np.ndarray, order: Any = "K") -> Array:
     """In the order in memory that `like` has, which decides whether `reshape` gives a view."""
     if array.ndim < 2 or array.shape != like.shape:
         return array
@@ -217,7 +222,7 @@ def objects(scalars: Iterable[Any], shape: tuple[int, ...]) -> np.ndarray:
     return np.fromiter(scalars, object, int(np.prod(shape))).reshape(shape)
 
 
-def array_of(scalars: list[Any], shape: tuple[int, ...], dtype: Any = None) -> DuckArray:
+def array_of(scalars: list[Any], shape: tuple[int, ...], dtype: Any = None) -> Array:
     """Without a dtype, it has the one that NumPy would choose."""
     if dtype is None:
         dtype = np.result_type(*set(map(type_of, scalars))) if scalars else float
@@ -232,7 +237,7 @@ def read_only(array: np.ndarray) -> Array:
     return Array(view, array.dtype)
 
 
-def as_array(value: Any) -> DuckArray:
+def as_array(value: Any) -> Array:
     """What `np.asarray` makes of it."""
     if isinstance(value, Array):
         return value

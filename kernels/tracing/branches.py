@@ -4,10 +4,11 @@ n branches in a row make 2^n ways through a whole function. So each helper, and 
 rewrite.py can set apart, is explored alone and merged at its end, which makes 2 n.
 """
 
+import contextlib
 import types
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -18,8 +19,10 @@ from swarmsweep.kernels.tracing.graph import Term
 from swarmsweep.kernels.tracing.handlers import insist_that_python_raises
 from swarmsweep.kernels.tracing.numeric import Numeric
 from swarmsweep.kernels.tracing.snapshots import UNSET, CannotRepeat, Snapshot, same_items
-from swarmsweep.kernels.tracing.state import MOST_WAYS, Way, current, inside_try
+from swarmsweep.kernels.tracing.state import MOST_WAYS, Way, current, inside_try, place_among
 from swarmsweep.kernels.tracing.symbols import select
+
+_Value = TypeVar("_Value")
 
 
 @dataclass
@@ -55,19 +58,19 @@ def explore(run: Callable[[], Any], snapshot: Snapshot) -> list[Outcome]:
             trace.most_ways = max(trace.most_ways, len(outcomes))
             return outcomes
         if len(outcomes) == MOST_WAYS:
-            trace.too_many_ways(way.place)
+            trace.too_many_ways(place_among(way.last_line))
         script[-1] = False
         snapshot.restore(snapshot.start)
 
 
-def fold(outcomes: list[Outcome], join: Callable[[Term, Any, Any], Any]) -> Any:
+def fold(outcomes: list[Outcome], join: Callable[[Term, _Value, _Value], _Value]) -> _Value:
     """One value from those of the ways that did not raise. The others become failures."""
     trace = current()
     for outcome in outcomes:
         if outcome.error:
             trace.fail_when(trace.condition([outcome.way]))
 
-    def below(ways: list[Outcome], depth: int) -> Any:
+    def below(ways: list[Outcome], depth: int) -> _Value:
         while len(ways) > 1:
             yes = [way for way in ways if way.way.answers[depth][1]]
             no = ways[len(yes) :]
@@ -93,12 +96,10 @@ class Merger:
     def merged(self, key: Any, part: Any, /, *arguments: Any, **keywords: Any) -> Any:
         """`part(*arguments, **keywords)`, with its ways merged. `key` names the part."""
         trace = current()
-        try:
-            if key in trace.unmerged:
-                raise CannotRepeat
-            snapshot = Snapshot((part, arguments, keywords), self._outside)
-        except CannotRepeat:
-            snapshot = None
+        snapshot = None
+        if key not in trace.unmerged:
+            with contextlib.suppress(CannotRepeat):
+                snapshot = Snapshot((part, arguments, keywords), self._outside)
         if snapshot is None:
             return part(*arguments, **keywords)
         outcomes = explore(lambda: part(*arguments, **keywords), snapshot)
@@ -162,11 +163,7 @@ class _Join:
     def _values(self, question: Term, a: Any, b: Any) -> Any:
         if a is b:
             return a
-
-        def of_scalars(pair: Sequence[Any]) -> Any:
-            return select(question, *pair)
-
-        value = blend((a, b), of_scalars, on_made=self._link)
+        value = blend((a, b), lambda pair: select(question, *pair), on_made=self._link)
         if self._is_old(a) or self._is_old(b):
             # A change to the merged value would have to reach the one that was chosen.
             if isinstance(value, Array):

@@ -11,13 +11,13 @@ import numpy as np
 
 from swarmsweep.kernels.tracing.arrays import Array, array_of, laid_out
 from swarmsweep.kernels.tracing.graph import Term
+from swarmsweep.kernels.tracing.kinds import common_type, kind_of_type
 from swarmsweep.kernels.tracing.operations import Op
 from swarmsweep.kernels.tracing.state import HANDLERS, current, present_line
 from swarmsweep.kernels.tracing.symbols import (
+    Scalar,
     Symbol,
-    common_type,
     is_scalar,
-    kind_of,
     select,
     term_of,
     type_of,
@@ -26,6 +26,11 @@ from swarmsweep.kernels.tracing.symbols import (
 
 _LONGEST_CHAIN = 4  # a longer list of constants is quicker read from memory
 _CODE = (type, types.FunctionType, types.MethodType, functools.partial)
+
+
+_Pick = Callable[[Sequence[Scalar]], Scalar]
+_OnMade = Callable[[object, Sequence[object]], None]
+_StandIn = Callable[[], object] | None
 
 
 class Unlike(Exception):
@@ -37,15 +42,15 @@ def table_of(scalars: Sequence[Any]) -> Callable[[Term], Any]:
     kinds = set(map(type_of, scalars))
     type_ = common_type(*kinds)
     is_mixed = HANDLERS in current().unmerged and len({kind.__module__ for kind in kinds}) > 1
-    is_plain = kind_of(type_) != "c" and Symbol not in map(type, scalars) and not is_mixed
+    is_plain = kind_of_type(type_) != "c" and Symbol not in map(type, scalars) and not is_mixed
+
+    def by_comparing(place: Term) -> Scalar:
+        chosen = scalars[0]
+        for i, scalar in enumerate(scalars[1:], 1):
+            chosen = select(place == i, scalar, chosen)
+        return chosen
+
     if len(scalars) <= _LONGEST_CHAIN or not is_plain:
-
-        def by_comparing(place: Term) -> Any:
-            chosen = scalars[0]
-            for i, scalar in enumerate(scalars[1:], 1):
-                chosen = select(place == i, scalar, chosen)
-            return chosen
-
         return by_comparing
     start = term_of(0).graph.table(np.array(scalars, float))
     return lambda place: typed((place + start).apply(Op.LOOKUP), type_)
@@ -61,11 +66,7 @@ def link(made: Any, options: Sequence[Any], part: Any) -> None:
         trace.aliases.link_containers(made, options, objection)
 
 
-def one_of(
-    options: Sequence[Any],
-    of_scalars: Callable[[Sequence[Any]], Any],
-    of_unlike: Callable[[], Any] | None = None,
-) -> Any:
+def one_of(options: Sequence[object], of_scalars: _Pick, of_unlike: _StandIn = None) -> Any:
     """A blend of options that the function can still reach."""
     line = present_line()
     if line in current().unmerged and not all(map(is_scalar, options)):
@@ -74,10 +75,7 @@ def one_of(
 
 
 def blend(
-    options: Sequence[Any],
-    of_scalars: Callable[[Sequence[Any]], Any],
-    on_made: Callable[[Any, Sequence[Any]], None],
-    of_unlike: Callable[[], Any] | None = None,
+    options: Sequence[Any], of_scalars: _Pick, on_made: _OnMade, of_unlike: _StandIn = None
 ) -> Any:
     """The structure that all options share, with `of_scalars` wherever their numbers differ.
 

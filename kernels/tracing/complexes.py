@@ -3,9 +3,8 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeVar
 
-from swarmsweep.kernels.tracing.arithmetic import whole_power
 from swarmsweep.kernels.tracing.graph import Term, where
 from swarmsweep.kernels.tracing.operations import Op
 
@@ -49,6 +48,20 @@ class Complex:
         return Complex(graph.term(number.real), graph.term(number.imag))
 
 
+_Factor = TypeVar("_Factor", Term, Complex)
+
+
+def whole_power(base: _Factor, exponent: int) -> _Factor:
+    """By repeated squaring, for an exponent of 1 or more."""
+    while not exponent & 1:
+        base, exponent = base * base, exponent >> 1
+    result = base
+    while exponent := exponent >> 1:
+        base = base * base
+        result = result * base if exponent & 1 else result
+    return result
+
+
 def _exp(z: Complex) -> Complex:
     size = z.real.apply(Op.EXP)
     return Complex(size * z.imag.apply(Op.COS), size * z.imag.apply(Op.SIN))
@@ -71,7 +84,7 @@ def _power(z: Complex, exponent: Complex) -> Complex:
     if n == 0:
         return z.constant(1)
     if n is not None and abs(n) <= _LONGEST_PRODUCT and n % 1 == 0:
-        product: Complex = whole_power(z, int(abs(n)))
+        product = whole_power(z, int(abs(n)))
         return product if n > 0 else z.constant(1) / product
     result, zero = _exp(exponent * _log(z)), (abs(z) == 0) & (exponent.real > 0)
     return Complex(where(zero, 0.0, result.real), where(zero, 0.0, result.imag))
@@ -102,7 +115,7 @@ def _over_i(z: Complex) -> Complex:
 
 
 # By the name of the ufunc.
-COMPLEX_FORMS: dict[str, Callable[..., Any]] = {
+COMPLEX_FORMS: dict[str, Callable[..., Term | Complex]] = {
     "add": Complex.__add__,
     "subtract": Complex.__sub__,
     "multiply": Complex.__mul__,

@@ -82,27 +82,20 @@ def copy_function(sandbox: Copier, function: Any) -> Any:
 
 def _reaches_nothing(sandbox: Copier, kind: type) -> bool:
     """Whether the user's methods of a class, its constructor apart, use only their arguments."""
-    members = (
-        getattr(member, "fget", member) for name, member in vars(kind).items() if name != "__init__"
-    )
-    methods = [
-        member for member in members if inspect.isfunction(member) and sandbox.is_followed(member)
-    ]
+    members = (getattr(m, "fget", m) for name, m in vars(kind).items() if name != "__init__")
+    methods = list(filter(sandbox.is_followed, filter(inspect.isfunction, members)))
     if any(has_handlers(method.__code__) for method in methods):  # which no hook would watch
         return False
     used = [names_in(method.__code__) for method in methods]
-    return not any(
-        uses.globals or uses.written_variables or uses.written_attributes for uses in used
-    )
+    return not any(use.globals or use.written_variables or use.written_attributes for use in used)
 
 
 def copy_class(sandbox: Copier, kind: type, name: str) -> Any:
     if python.needs_stand_in(kind):
         return python.stand_in(kind)
-    if kind.__module__ == "builtins" or (
-        issubclass(kind, BaseException) and not sandbox.is_followed(kind)
-    ):
-        is_harmless = kind.__name__ in harmless.BUILTINS or issubclass(kind, BaseException)
+    is_error = issubclass(kind, BaseException)
+    if kind.__module__ == "builtins" or (is_error and not sandbox.is_followed(kind)):
+        is_harmless = is_error or kind.__name__ in harmless.BUILTINS
         return python.BUILTINS.get(kind, kind) if is_harmless else sandbox.foreign(kind, name)
     if issubclass(kind, enum.Enum):  # which cannot be copied
         return kind if _reaches_nothing(sandbox, kind) else sandbox.foreign(kind, name)
@@ -114,10 +107,8 @@ def copy_class(sandbox: Copier, kind: type, name: str) -> Any:
     if any(type(ancestor) not in _METACLASSES for ancestor in (kind, *bases)):
         return sandbox.foreign(kind, name)
     current().has_exits |= "__exit__" in vars(kind)
-    metaclass: Any = type(kind)
-    made = sandbox.keep(
-        kind, metaclass(kind.__name__, tuple(bases), {"__module__": kind.__module__})
-    )
+    made = type(kind)(kind.__name__, tuple(bases), {"__module__": kind.__module__})
+    sandbox.keep(kind, made)
     sandbox.originals.members("", lambda: dict(vars(kind)))
     for key, member in list(vars(kind).items()):
         is_method = callable(member) or isinstance(member, classmethod) or key == "__hash__"
@@ -158,9 +149,7 @@ def copy_instance(sandbox: Copier, value: Any, name: str) -> Any:
 
 def _fill_attributes(sandbox: Copier, value: Any, made: Any) -> None:
     if type(made).__dictoffset__:
-        attributes = {
-            key: sandbox.copy(attribute, key) for key, attribute in attributes_of(value).items()
-        }
+        attributes = {key: sandbox.copy(held, key) for key, held in attributes_of(value).items()}
         object.__getattribute__(made, "__dict__").update(attributes)
         sandbox.originals.members("", lambda: attributes_of(value))
         sandbox.effects.members("", lambda: attributes_of(made))

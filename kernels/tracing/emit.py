@@ -68,9 +68,8 @@ class Memory:
 
     def load(self, address: Any, place: Any) -> Real:
         at = self.writer.offset(address, place, self.writer.reals)
-        return Real(
-            self.writer, self.builder.load(at, typ=self.writer.reals, align=self._alignment)
-        )
+        loaded = self.builder.load(at, typ=self.writer.reals, align=self._alignment)
+        return Real(self.writer, loaded)
 
     def store(self, address: Any, place: Any, value: Real) -> None:
         at = self.writer.offset(address, place, self.writer.reals)
@@ -83,7 +82,8 @@ class Memory:
 def _write_body(memory: Memory, body: Body, leaf: Callable[[Node], Real], slot: Any) -> Real:
     """Returns the last value. `slot` gives the place to which a store's detail refers."""
     writer = memory.writer
-    values: list[Any] = []
+    values: list[Real | Flag] = []
+    value: Real | Flag
     for node in body:
         operation, operands = node.operation, [values[operand] for operand in node.operands]
         if not operands:
@@ -129,9 +129,8 @@ def _write_loop(memory: Memory, body: Body) -> None:
                 return Real(writer, carried[firsts.index(node.detail)])
             if node.operation is Op.CONSTANT:
                 return memory.number(row, node.detail)
-            return memory.load(
-                x if node.operation is Op.INPUT else slots, memory.whole(row, node.detail)
-            )
+            address = x if node.operation is Op.INPUT else slots
+            return memory.load(address, memory.whole(row, node.detail))
 
         result = _write_body(memory, body, leaf, lambda column: memory.whole(row, column))
         carried[:] = [result.value] * len(carried)
@@ -165,9 +164,8 @@ def _sums_across_lanes(memory: Memory, count: Any, columns: Any) -> list[Real]:
         with writer.loop(count, totals) as index:
             operand, entries = _column(memory, columns, index)
             for i, total in enumerate(totals):
-                totals[i] = operand.fma(
-                    memory.number(entries, first + i), Real(writer, total)
-                ).value
+                entry = memory.number(entries, first + i)
+                totals[i] = operand.fma(entry, Real(writer, total)).value
         sums += [Real(writer, total) for total in totals]
     return sums
 
@@ -211,15 +209,10 @@ class Function:
         kinds = list(dict.fromkeys(step[:2] for step in schedule.steps))
         functions = [self._step(module, width, i, *kind) for i, kind in enumerate(kinds)]
         numbers = {kind: i for i, kind in enumerate(kinds)}
-        parts: list[Any] = [
-            tables.view(np.int64),
-            schedule.result_slots,
-            *(s.rows for s in schedule.steps),
-        ]
+        parts = [tables.view(np.int64), np.array(schedule.result_slots, np.int64)]
+        parts += [step.rows for step in schedule.steps]
         starts = np.cumsum([len(part) for part in parts]).tolist()
-        steps = [
-            (numbers[s[:2]], at, s.turns) for s, at in zip(schedule.steps, starts[1:], strict=False)
-        ]
+        steps = [(numbers[s[:2]], starts[i + 1], s.turns) for i, s in enumerate(schedule.steps)]
         self._data = np.concatenate([*parts, np.ravel(steps)], dtype=np.int64)
 
         entry = ir.Function(module, ir.FunctionType(INT64, [POINTER] * arguments), "entry")
@@ -260,9 +253,8 @@ def _workspace(memory: Memory, count: int) -> tuple[Any, Any]:
     address = builder.ptrtoint(allocated, INT64)
     with builder.if_then(builder.icmp_unsigned("==", address, INT64(0)), likely=False):
         builder.ret(INT64(1))
-    return builder.inttoptr(
-        builder.and_(builder.add(address, INT64(63)), INT64(-64)), POINTER
-    ), allocated
+    aligned = builder.and_(builder.add(address, INT64(63)), INT64(-64))
+    return builder.inttoptr(aligned, POINTER), allocated
 
 
 def _run_steps(

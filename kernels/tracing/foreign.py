@@ -17,21 +17,8 @@ FOREIGN_ADVICE = (
 RNG_ADVICE = "Write it as def f(x, rng), and draw from rng, which is the run's own NumPy Generator"
 _USES = (
     *("call", "bool", "len", "iter", "next", "getitem", "setitem", "delitem", "contains", "enter"),
-    *(
-        "exit",
-        "float",
-        "int",
-        "index",
-        "str",
-        "format",
-        "eq",
-        "ne",
-        "lt",
-        "le",
-        "gt",
-        "ge",
-        "array",
-    ),
+    *("exit", "float", "int", "index", "str", "format", "array"),
+    *("eq", "ne", "lt", "le", "gt", "ge"),
     *("add", "radd", "sub", "rsub", "mul", "rmul", "truediv", "rtruediv", "matmul", "rmatmul"),
     *("setattr", "delattr", "instancecheck", "subclasscheck"),
 )

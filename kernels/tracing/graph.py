@@ -32,11 +32,13 @@ class Node(NamedTuple):
         is_constant = self.operation is Op.CONSTANT
         return struct.unpack("<d", struct.pack("<q", self.detail))[0] if is_constant else None
 
+    def in_words(self, *detail: str) -> str:
+        return " ".join([self.operation.name.lower(), *detail, *(f"%{p}" for p in self.operands)])
+
     def __str__(self) -> str:
-        words = [self.operation.name.lower(), *(f"%{place}" for place in self.operands)]
-        if self.operation in (Op.INPUT, Op.PRODUCT, Op.ROW):
-            words.insert(1, str(self.detail))
-        return " ".join(words) if self.value is None else repr(self.value)
+        if self.operation in (Op.INPUT, Op.PRODUCT, Op.ROW, Op.SLOT, Op.STORE):
+            return self.in_words(str(self.detail))
+        return self.in_words() if self.value is None else repr(self.value)
 
 
 _FALSE_AND_TRUE = [Node(Op.CONSTANT, (), bits_of(truth)) for truth in (0.0, 1.0)]
@@ -93,7 +95,7 @@ class Graph:
         self.tables: list[float] = []
         self.matrices: list[np.ndarray] = []
         self._places = {node: place for place, node in enumerate(nodes)}
-        self._stored: dict[Any, int] = {}
+        self._stored: dict[tuple[tuple[int, ...], bytes], int] = {}
         self._limited, self._work, self._entries = limited, 0, 0
 
     def check_size(self, more: int = 0) -> None:

@@ -36,18 +36,8 @@ _OF_ANY_NUMBER = re.compile(
     r"|'NoneType' and 'Symbol'|'Symbol' and 'NoneType'"
 )
 _PASSING_ON = (  # the modules that hand the function's own steps on to Python
-    *(
-        "arrays",
-        "branches",
-        "foreign",
-        "forms",
-        "handlers",
-        "indexing",
-        "mathematics",
-        "numeric",
-        "python",
-    ),
-    *("sandbox", "wrappers"),
+    *("arrays", "branches", "foreign", "handlers", "numeric", "sandbox"),
+    *("forms", "indexing", "mathematics", "python", "wrappers"),
 )
 WRITING_METHODS = frozenset(("tofile", "dump"))  # the only two of NumPy's scalars and arrays
 

@@ -4,16 +4,16 @@ The elementary functions are the C library's, so last bits may differ from compi
 """
 
 import math
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from swarmsweep.kernels.tracing.graph import Formula
 from swarmsweep.kernels.tracing.operations import OF_SCIPY, Op
 
 
-def _of_math(function: Callable[[float], float]) -> Callable[[Any], Any]:
+def _of_math(function: Callable[[float], float]) -> np.vectorize:
     def of_one(value: float) -> float:
         try:
             return function(value)
@@ -23,18 +23,18 @@ def _of_math(function: Callable[[float], float]) -> Callable[[Any], Any]:
     return np.vectorize(of_one, otypes=[float])
 
 
-_OPERATIONS: dict[Op, Callable[..., np.ndarray]] = {
+_OPERATIONS: dict[Op, Callable[..., ArrayLike]] = {
     **{op: _of_math(getattr(math, op.name.lower())) for op in OF_SCIPY},
-    Op.MAX: lambda a, b: np.where(b > a, b, a),
-    Op.MIN: lambda a, b: np.where(b < a, b, a),
+    Op.MAX: lambda a, b: np.where(np.greater(b, a), b, a),
+    Op.MIN: lambda a, b: np.where(np.less(b, a), b, a),
     Op.FMA: lambda a, b, c: a * b + c,
     Op.SELECT: np.where,
 }  # the others are NumPy's ufuncs
 
 
-def interpret(formula: Formula, places: Sequence[int], inputs: np.ndarray) -> dict[int, Any]:
+def interpret(formula: Formula, places: list[int], inputs: np.ndarray) -> dict[int, np.ndarray]:
     """`places` come from `needed_for`. `inputs` has a row for each input, and so has each value."""
-    values: dict[int, Any] = {}
+    values: dict[int, np.ndarray] = {}
     for place in places:
         operation, operands, detail = formula.nodes[place]
         given = [values[operand] for operand in operands]

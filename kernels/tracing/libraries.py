@@ -37,9 +37,8 @@ def seeded_maker(maker: Any) -> Any:
     def make(*seed: Any, **options: Any) -> Any:
         if all(argument is None for argument in (*seed, *options.values())):
             refuse("it draws random numbers", RNG_ADVICE)
-        return _Seeded(
-            maker(*(getattr(argument, "generator", argument) for argument in seed), **options)
-        )
+        given = (getattr(argument, "generator", argument) for argument in seed)
+        return _Seeded(maker(*given, **options))
 
     return make
 

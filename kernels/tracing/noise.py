@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.arrays import array_of, as_array
+from swarmsweep.kernels.tracing.arrays import Shape, array_of, as_array
 from swarmsweep.kernels.tracing.graph import Node
 from swarmsweep.kernels.tracing.operations import Op
 from swarmsweep.kernels.tracing.state import current, refuse
@@ -19,7 +19,7 @@ class Draws:
         self._variables = variables
         self.made: tuple[str, ...] = ()  # the name of the standard method behind each
 
-    def _draw(self, method: str, size: Any, *parameters: Any) -> Any:
+    def _draw(self, method: str, size: Shape | None, *parameters: Any) -> Any:
         shapes = (as_array(parameter).shape for parameter in parameters)
         shape = np.broadcast_shapes(*shapes) if size is None else np.broadcast_shapes(size)
         first, count = self._variables + len(self.made), math.prod(shape)
@@ -39,8 +39,7 @@ class Draws:
         return self._draw("standard_exponential", size)
 
     def uniform(self, low: Any = 0.0, high: Any = 1.0, size: Any = None) -> Any:
-        drawn = self._draw("random", size, low, high)
-        return _scaled(drawn, np.subtract(high, low), low)
+        return _scaled(self._draw("random", size, low, high), np.subtract(high, low), low)
 
     def normal(self, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> Any:
         return _scaled(self._draw("standard_normal", size, loc, scale), scale, loc)
@@ -54,10 +53,8 @@ class Draws:
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__"):
             raise AttributeError(name)
-        refuse(
-            f"rng.{name} has no form in lanes",
-            "Make it of rng.random, uniform, normal, lognormal or exponential",
-        )
+        advice = "Make it of rng.random, uniform, normal, lognormal or exponential"
+        refuse(f"rng.{name} has no form in lanes", advice)
 
 
 def _scaled(drawn: Any, scale: Any, shift: Any) -> Any:

@@ -3,48 +3,34 @@
 Each hands its work to `forms.call`, which that package puts in `Numeric.dispatch` when it loads.
 """
 
+import operator
 import sys
 from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
 from swarmsweep.kernels.tracing.state import MARK, NO_FORM_ADVICE, genuine, refuse
 
-# By the name of Python's operator: the ufunc, and whether there is a reflected operator.
-BINARY: dict[str, tuple[np.ufunc, bool]] = {
-    "add": (np.add, True),
-    "sub": (np.subtract, True),
-    "mul": (np.multiply, True),
-    "truediv": (np.divide, True),
-    "floordiv": (np.floor_divide, True),
-    "mod": (np.remainder, True),
-    "pow": (np.power, True),
-    "matmul": (np.matmul, True),
-    "and": (np.bitwise_and, True),
-    "or": (np.bitwise_or, True),
-    "xor": (np.bitwise_xor, True),
-    "lshift": (np.left_shift, True),
-    "rshift": (np.right_shift, True),
-    "lt": (np.less, False),
-    "le": (np.less_equal, False),
-    "gt": (np.greater, False),
-    "ge": (np.greater_equal, False),
-    "eq": (np.equal, False),
-    "ne": (np.not_equal, False),
+# By the name of Python's operator. These have reflected and in-place forms too.
+ARITHMETIC: dict[str, np.ufunc] = {
+    **{"add": np.add, "sub": np.subtract, "mul": np.multiply, "matmul": np.matmul},
+    **{"truediv": np.divide, "floordiv": np.floor_divide, "mod": np.remainder, "pow": np.power},
+    **{"and": np.bitwise_and, "or": np.bitwise_or, "xor": np.bitwise_xor},
+    **{"lshift": np.left_shift, "rshift": np.right_shift},
 }
-UNARY: dict[str, np.ufunc] = {
-    "neg": np.negative,
-    "pos": np.positive,
-    "abs": np.absolute,
-    "invert": np.invert,
+_COMPARISONS: dict[str, np.ufunc] = {
+    **{"lt": np.less, "le": np.less_equal, "gt": np.greater, "ge": np.greater_equal},
+    **{"eq": np.equal, "ne": np.not_equal},
 }
+_UNARY = {"neg": np.negative, "pos": np.positive, "abs": np.absolute, "invert": np.invert}
 _METHODS = (
     *("sum", "prod", "mean", "var", "std", "min", "max", "any", "all", "argmin", "argmax"),
     *("cumsum", "cumprod", "argsort", "searchsorted", "nonzero", "clip", "round", "dot", "trace"),
-    *("astype", "ravel", "squeeze", "swapaxes", "diagonal"),
-    *("repeat", "take"),
+    *("astype", "ravel", "squeeze", "swapaxes", "diagonal", "repeat", "take"),
 )
+
+Method = Callable[..., object]  # that only Python itself calls, for an operator
 
 
 class Numeric:
@@ -52,6 +38,16 @@ class Numeric:
     __pandas_priority__ = 10_000  # a Series leaves the operation to us
     dispatch: ClassVar[Callable[..., Any]]
     stands_for: Any  # the type that Python would have here
+
+    if TYPE_CHECKING:  # `give_operators` adds these. They keep a number or an array what it is.
+
+        def __add__(self, other: object) -> Self: ...
+        def __neg__(self) -> Self: ...
+
+        __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = __rtruediv__ = __add__
+        __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __pow__ = __matmul__ = __add__
+        __and__ = __rand__ = __or__ = __ror__ = __lt__ = __le__ = __gt__ = __ge__ = __add__
+        __abs__ = __invert__ = __neg__
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         function = ufunc if method == "__call__" else getattr(ufunc, method)
@@ -93,23 +89,29 @@ class Numeric:
             function = getattr(np, name)
             return lambda *rest, **options: Numeric.dispatch(function, self, *rest, **options)
         if not is_real:
-            raise genuine(
-                AttributeError(f"{self.stands_for.__name__!r} object has no attribute {name!r}")
-            )
+            message = f"{self.stands_for.__name__!r} object has no attribute {name!r}"
+            raise genuine(AttributeError(message))
+        reason = f"an array or number that depends on x has no {name!r} in lanes"
         if name.startswith("__"):  # NumPy looks for several of these
-            raise AttributeError(f"an array or number that depends on x has no {name!r} in lanes")
-        refuse(f"an array or number that depends on x has no {name!r} in lanes", NO_FORM_ADVICE)
+            raise AttributeError(reason)
+        refuse(reason, NO_FORM_ADVICE)
 
 
-def _operator(ufunc: np.ufunc, swapped: bool = False) -> Callable[..., Any]:
+def give_operators(kind: type, binary: Callable[..., Method], unary: Callable[..., Method]) -> None:
+    """Each method is made from the function in `operator` and the ufunc that it stands for."""
+    for name, ufunc in (ARITHMETIC | _COMPARISONS).items():
+        function = getattr(operator, f"__{name}__")
+        setattr(kind, f"__{name}__", binary(function, ufunc, swapped=False))
+        if name in ARITHMETIC:
+            setattr(kind, f"__r{name}__", binary(function, ufunc, swapped=True))
+    for name, ufunc in _UNARY.items():
+        setattr(kind, f"__{name}__", unary(getattr(operator, f"__{name}__"), ufunc))
+
+
+def _operator(function: object, ufunc: np.ufunc, swapped: bool = False) -> Method:
     if swapped:
         return lambda value, other: Numeric.dispatch(ufunc, other, value)
     return lambda *operands: Numeric.dispatch(ufunc, *operands)
 
 
-for _name, (_ufunc, _has_reflection) in BINARY.items():
-    setattr(Numeric, f"__{_name}__", _operator(_ufunc))
-    if _has_reflection:
-        setattr(Numeric, f"__r{_name}__", _operator(_ufunc, swapped=True))
-for _name, _ufunc in UNARY.items():
-    setattr(Numeric, f"__{_name}__", _operator(_ufunc))
+give_operators(Numeric, _operator, _operator)

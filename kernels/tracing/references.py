@@ -1,6 +1,7 @@
 """What a user's function refers to, read from its bytecode: source text may be absent or newer."""
 
 import bisect
+import contextlib
 import dis
 import functools
 import re
@@ -16,11 +17,9 @@ from swarmsweep import version
 
 _OURS = [Path(__file__).resolve().parents[2] / name for name in ("kernels", "problems")]
 _OURS.append(Path(version.__file__).resolve().parent)
-_MUTATORS = frozenset(
-    (
-        *("add", "append", "appendleft", "clear", "extend", "fill", "insert", "pop", "put"),
-        *("setdefault", "update", "write"),
-    )
+_MUTATORS = (
+    *("add", "append", "appendleft", "clear", "extend", "fill", "insert", "pop", "put"),
+    *("setdefault", "update", "write"),
 )
 _VARIABLE_LOADS = ("LOAD_GLOBAL", "LOAD_DEREF")
 _ATTRIBUTE_LOADS = ("LOAD_ATTR", "LOAD_METHOD", "LOAD_SUPER_ATTR")
@@ -61,10 +60,8 @@ def _end(instruction: dis.Instruction) -> tuple[int, int]:
 def names_in(code: types.CodeType) -> Names:
     instructions = list(instructions_in(code))
 
-    def named(*operations: str) -> list[str]:
-        return [
-            instruction.argval for instruction in instructions if instruction.opname in operations
-        ]
+    def named(*operations: str, among: list[dis.Instruction] = instructions) -> list[str]:
+        return [step.argval for step in among if step.opname in operations]
 
     # In `log.append(x)` and `calls[0] += 1`, the name starts where the changing operation does.
     changes, last_loaded = {}, {}
@@ -76,14 +73,13 @@ def names_in(code: types.CodeType) -> Names:
             last_loaded[_start(instruction)] = instruction
     changed = [last_loaded[start] for start in changes.keys() & last_loaded.keys()]
     variables = named("STORE_GLOBAL") + [n for n in named("STORE_DEREF") if n in code.co_freevars]
-    variables += [
-        instruction.argval for instruction in changed if instruction.opname in _VARIABLE_LOADS
-    ]
-    attributes = named("STORE_ATTR") + [e.argval for e in changed if e.opname in _ATTRIBUTE_LOADS]
+    variables += named(*_VARIABLE_LOADS, among=changed)
+    attributes = named("STORE_ATTR") + named(*_ATTRIBUTE_LOADS, among=changed)
     texts = [e for e in instructions if e.opname == "LOAD_CONST" and isinstance(e.argval, str)]
     imports = list(_imported(instructions))
     if {"import_module", "__import__"} & {*named("LOAD_GLOBAL", *_ATTRIBUTE_LOADS)}:
         imports += [text.argval for text in texts if _MODULE_NAME.fullmatch(text.argval)]
+    keys = [t for t in texts if any(start <= _start(t) < end for start, end in changes.items())]
     return Names(
         tuple(dict.fromkeys(named("LOAD_GLOBAL", "LOAD_NAME"))),
         frozenset(named(*_ATTRIBUTE_LOADS, "IMPORT_FROM")),
@@ -92,11 +88,7 @@ def names_in(code: types.CodeType) -> Names:
         frozenset(_overwritten(instructions)),
         tuple(imports),
         frozenset(text.argval for text in texts),
-        frozenset(
-            text.argval
-            for text in texts
-            if any(start <= _start(text) < end for start, end in changes.items())
-        ),
+        frozenset(key.argval for key in keys),
     )
 
 
@@ -114,10 +106,7 @@ def _overwritten(instructions: list[dis.Instruction]) -> Iterator[str]:
     """The names in statements like `scratch[:] = x`."""
     steps = [instruction for instruction in instructions if instruction.opname != "BUILD_SLICE"]
     for name, start, stop, store in zip(steps, steps[1:], steps[2:], steps[3:], strict=False):
-        is_whole = all(
-            instruction.opname == "LOAD_CONST" and instruction.argval is None
-            for instruction in (start, stop)
-        )
+        is_whole = all(end.opname == "LOAD_CONST" and end.argval is None for end in (start, stop))
         if is_whole and store.opname in _ITEM_STORES and isinstance(name.argval, str):
             yield name.argval
 
@@ -128,21 +117,14 @@ def steps_of(code: types.CodeType, describe: Callable[[Any], Any]) -> list[tuple
     How a call is compiled depends on whether the same file, or cell, imports the name before the
     dot. That difference is left out.
     """
-    kept = [
-        instruction
-        for instruction in dis.get_instructions(code)
-        if instruction.opname not in _OF_NO_MEANING
-    ]
+    kept = [step for step in dis.get_instructions(code) if step.opname not in _OF_NO_MEANING]
     offsets = [item.offset for item in kept]
 
     def operand(instruction: dis.Instruction) -> Any:
         if instruction.opcode in dis.hasjrel:
             return bisect.bisect_left(offsets, instruction.argval)
-        return describe(
-            code.co_consts[instruction.arg or 0]
-            if instruction.opcode in dis.hasconst
-            else instruction.argval
-        )
+        is_constant = instruction.opcode in dis.hasconst
+        return describe(code.co_consts[instruction.arg or 0] if is_constant else instruction.argval)
 
     return [(item.opname.replace("_METHOD", "_ATTR"), operand(item)) for item in kept]
 
@@ -150,10 +132,8 @@ def steps_of(code: types.CodeType, describe: Callable[[Any], Any]) -> list[tuple
 def closure_of(function: Any) -> dict[str, Any]:
     found = {}
     for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
-        try:
+        with contextlib.suppress(ValueError):  # not assigned yet
             found[name] = cell.cell_contents
-        except ValueError:  # not assigned yet
-            continue
     return found
 
 
@@ -165,16 +145,10 @@ def globals_of(function: Any) -> dict[str, Any]:
 @functools.cache
 def is_installed(file: str) -> bool:
     paths = sysconfig.get_paths()
-    roots = [
-        paths["stdlib"],
-        paths["platstdlib"],
-        *site.getsitepackages(),
-        site.getusersitepackages(),
-    ]
+    roots = [paths["stdlib"], paths["platstdlib"], site.getusersitepackages()]
+    folders = [Path(root).resolve() for root in (*roots, *site.getsitepackages())]
     path = Path(file).resolve()
-    return "site-packages" in path.parts or any(
-        path.is_relative_to(Path(r).resolve()) for r in roots
-    )
+    return "site-packages" in path.parts or any(map(path.is_relative_to, folders))
 
 
 def is_users_file(file: str) -> bool:

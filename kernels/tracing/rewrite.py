@@ -18,6 +18,7 @@ from typing import Any
 
 from swarmsweep.kernels.tracing.sources import changed
 
+_Placed = ast.stmt | ast.expr
 _SCOPES = (ast.FunctionDef, ast.Lambda, ast.ClassDef)
 _COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
 _LOOPS = (ast.For, ast.While)
@@ -81,25 +82,22 @@ class _Rewriter(ast.NodeTransformer):
     def rewrite(self, function: Any) -> Any:
         outer, self._moved = self._moved, set()
         nodes = _within(function.body, _SCOPES) if isinstance(function.body, list) else ()
-        declared = {
-            name for child in nodes if isinstance(child, ast.Nonlocal) for name in child.names
-        }
+        declared = {name for node in nodes if isinstance(node, ast.Nonlocal) for name in node.names}
         self.generic_visit(function)
         for name in sorted(self._moved - declared):  # keeps it local, and leaves it unset
             function.body.insert(0, _template(f"{name}: None", function))
         self._moved = outer
         return function
 
-    def _call(self, helper: str, at: Any, *arguments: Any) -> ast.Call:
+    def _call(self, at: _Placed, part: ast.expr, test: ast.expr | None) -> ast.Call:
         key = f"{self._file} {type(at).__name__} {at.lineno} {at.col_offset} {at.end_col_offset}"
-        return ast.copy_location(ast.Call(_name(helper), [ast.Constant(key), *arguments], []), at)
+        helper, rest = ("__merged__", []) if test is None else ("__branch__", [test])
+        return ast.copy_location(ast.Call(_name(helper), [ast.Constant(key), part, *rest], []), at)
 
     def _expression(self, at: Any, body: Any, test: Any = None) -> ast.Call:
         part = _template("lambda __test__=None: 0", at).value
         part.body = ast.copy_location(body, at)
-        if test is None:
-            return self._call("__merged__", at, part)
-        return self._call("__branch__", at, part, test)
+        return self._call(at, part, test)
 
     def _statements(self, at: Any, body: list[Any], test: Any = None) -> list[Any]:
         names: set[str] = set()
@@ -111,11 +109,7 @@ class _Rewriter(ast.NodeTransformer):
         part.body = [_template(f"nonlocal {name}", at) for name in sorted(names)] + body
         self._moved |= names
         self._shared[id(part)] = names
-        if test is None:
-            call = self._call("__merged__", at, _name("__part__"))
-        else:
-            call = self._call("__branch__", at, _name("__part__"), test)
-        return [part, ast.copy_location(ast.Expr(call), at)]
+        return [part, ast.copy_location(ast.Expr(self._call(at, _name("__part__"), test)), at)]
 
     def visit_FunctionDef(self, node: ast.FunctionDef) -> Any:
         node.decorator_list.append(ast.copy_location(_name("__merging__"), node))
@@ -153,9 +147,8 @@ class _Rewriter(ast.NodeTransformer):
         self.generic_visit(node)
         if not _can_move([node]):
             return node
-        return self._expression(
-            node, ast.IfExp(_name("__test__"), node.body, node.orelse), node.test
-        )
+        choice = ast.IfExp(_name("__test__"), node.body, node.orelse)
+        return self._expression(node, choice, node.test)
 
     def visit_BoolOp(self, node: ast.BoolOp) -> Any:
         self.generic_visit(node)

@@ -41,18 +41,11 @@ from swarmsweep.kernels.tracing.forms import indexing, making, python, shapes
 from swarmsweep.kernels.tracing.forms.wrappers import LibraryObject, with_arrays
 from swarmsweep.kernels.tracing.handlers import WRITING_METHODS, keep_watch_on, plainly
 from swarmsweep.kernels.tracing.references import instructions_in, is_users_module
-from swarmsweep.kernels.tracing.snapshots import UNSET
-from swarmsweep.kernels.tracing.state import (
-    MARK,
-    HasEffect,
-    current,
-    place_among,
-    refuse,
-)
-from swarmsweep.kernels.tracing.symbols import NUMBERS
+from swarmsweep.kernels.tracing.snapshots import PLAIN, UNSET
+from swarmsweep.kernels.tracing.state import MARK, HasEffect, current, place_among, refuse
 from swarmsweep.kernels.tracing.watch import Watch, attributes_of
 
-_PLAIN = (*NUMBERS, str, bytes, range, slice, np.dtype, types.NoneType, types.EllipsisType)
+_HOLDERS = (*CONTAINERS, tuple, frozenset, types.SimpleNamespace)
 _SUBSTITUTES = (
     (numba.prange, range),
     (np.r_, shapes.Joiner(np.hstack)),
@@ -94,20 +87,16 @@ class Sandbox:
     def _line_with(self, name: str) -> str | None:
         """Of an assignment to the name, or else of any use of it."""
         uses = [
-            (
-                not instruction.opname.startswith("STORE"),
-                code.co_filename,
-                instruction.positions.lineno,
-            )
+            (not step.opname.startswith("STORE"), (code.co_filename, step.positions.lineno))
             for code in self._codes
-            for instruction in instructions_in(code)
-            if instruction.argval == name and instruction.positions and instruction.positions.lineno
+            for step in instructions_in(code)
+            if step.argval == name and step.positions and step.positions.lineno
         ]
-        return place_among([use[1:] for use in sorted(uses, key=lambda use: use[0])])
+        return place_among([line for _, line in sorted(uses, key=lambda use: use[0])])
 
     def copy(self, value: Any, name: str = "an argument") -> Any:
         """`name` is what the function calls it."""
-        if isinstance(value, _PLAIN) and not isinstance(value, enum.Enum):
+        if isinstance(value, (*PLAIN, types.EllipsisType)) and not isinstance(value, enum.Enum):
             return value
         if id(value) not in self._copies:
             self.keep(value, self._made(value, name))
@@ -115,9 +104,8 @@ class Sandbox:
 
     def adopt(self, value: Any) -> Any:
         """What a library hands over may come from outside, as a function in a table's cell does."""
-        is_traced = (
-            inspect.isfunction(value) and value.__globals__.get("__builtins__") is self.builtins
-        )
+        space = value.__globals__ if inspect.isfunction(value) else {}
+        is_traced = space.get("__builtins__") is self.builtins
         is_inside = is_traced or id(value) in self._outside or id(type(value)) in self._outside
         home = libraries.module_of(value)
         is_data = home in ("builtins", "numpy") and not (callable(value) or inspect.ismodule(value))
@@ -154,16 +142,11 @@ class Sandbox:
         if isinstance(value, type):
             return copy_class(self, value, name)
         if isinstance(value, enum.Enum):
-            return (
-                value
-                if copy_class(self, type(value), name) is type(value)
-                else self.foreign(value, name)
-            )
+            is_safe = copy_class(self, type(value), name) is type(value)
+            return value if is_safe else self.foreign(value, name)
         if (made := self._callable(value, name)) is not None:
             return made
-        if isinstance(
-            value, (*CONTAINERS, tuple, frozenset, types.SimpleNamespace)
-        ) or self.is_followed(type(value)):
+        if isinstance(value, _HOLDERS) or self.is_followed(type(value)):
             return copy_instance(self, value, name)
         if isinstance(value, types.MappingProxyType):
             self.originals.members(name, lambda: dict(value))
@@ -172,15 +155,10 @@ class Sandbox:
 
     def foreign(self, value: Any, name: str) -> Foreign:
         if libraries.is_random(value):
-            return Foreign(
-                f"{name}, whose draws the seed does not fix", RNG_ADVICE, value, self._attribute
-            )
-        return Foreign(
-            f"{name}, which may have effects or cannot be followed",
-            FOREIGN_ADVICE,
-            value,
-            self._attribute,
-        )
+            why, advice = "whose draws the seed does not fix", RNG_ADVICE
+        else:
+            why, advice = "which may have effects or cannot be followed", FOREIGN_ADVICE
+        return Foreign(f"{name}, {why}", advice, value, self._attribute)
 
     def _attribute(self, owner: Any, name: str) -> Any:
         if (id(owner), name) not in self._copies:
@@ -216,9 +194,8 @@ class Sandbox:
         if isinstance(value, types.FunctionType) and self.is_followed(value):
             return copy_function(self, value)
         if isinstance(value, types.MethodType) and self.is_followed(value.__func__):
-            return types.MethodType(
-                self.copy(value.__func__, name), self.copy(value.__self__, name)
-            )
+            function, owner = self.copy(value.__func__, name), self.copy(value.__self__, name)
+            return types.MethodType(function, owner)
         if isinstance(value, functools.partial):
             parts = (value.func, value.args, value.keywords)
             function, arguments, keywords = (self.copy(part, name) for part in parts)
@@ -260,10 +237,7 @@ class Sandbox:
         if not harmless.is_harmless_object(value) or hasattr(type(value), "__next__"):
             return self.foreign(value, name)
         held = [attribute for attribute in attributes_of(value).values() if callable(attribute)]
-        if any(
-            getattr(attribute, "__module__", None) and self.is_followed(attribute)
-            for attribute in held
-        ):
+        if any(getattr(each, "__module__", None) and self.is_followed(each) for each in held):
             return self.foreign(value, name)  # it would call the original
         try:
             made = copy.deepcopy(value)

@@ -20,6 +20,7 @@ from swarmsweep.kernels.tracing.operations import Op
 
 BLOCK_ROWS = 8  # rows of a matrix that are multiplied together
 MOST_UNLIKE_OPERATIONS = 12_000  # LLVM takes about a second for 3,000
+_TOO_UNLIKE = f"more than {MOST_UNLIKE_OPERATIONS:,} operations that follow no pattern"
 _SMALL_FORMULA, _MOST_WRITTEN_OUT = 400, 2_000  # operations
 _LARGEST_PIECE, _SHORTEST_LOOP, _SHORTEST_CHAIN = 64, 8, 8
 _LEAVES = (Op.INPUT, Op.CONSTANT)
@@ -31,6 +32,7 @@ _FIRST = {Op.INPUT: -2, Op.CONSTANT: -2, Op.COPY: -1}  # in order, though they m
 #   carried                 the last row's result; for the first row, the slot that holds it
 # In a loop, the detail is instead the column of the row in which that is found.
 Body = tuple[Node, ...]
+_Sort = tuple[Op, ...]  # a node's operation, and those of its first operands
 
 
 class Step(NamedTuple):
@@ -38,6 +40,18 @@ class Step(NamedTuple):
     body: Body
     rows: np.ndarray  # whole numbers, with a row for each turn of a loop
     turns: int
+
+    def __str__(self) -> str:
+        lines = [
+            f"  %{place} = {_in_words(node, self.kind)}" for place, node in enumerate(self.body)
+        ]
+        return "\n".join([self.kind + ("" if self.kind == "once" else f" x{self.turns}"), *lines])
+
+
+def _in_words(node: Node, kind: str) -> str:
+    if kind == "loop" and (node.operation is Op.STORE or not node.operands):
+        return node.in_words(f"row[{node.detail}]")
+    return str(node)
 
 
 @dataclass
@@ -53,7 +67,10 @@ class Schedule:
         self._nodes, self._matrices = list(nodes), matrices
         self._copies: dict[int, int] = {}
         results = [self._computed(place) for place in results]
-        self._prepare_products()
+        for place, node in enumerate(self._nodes):
+            if node.operation is Op.PRODUCT:
+                operands = tuple(map(self._computed, node.operands))
+                self._nodes[place] = node._replace(operands=operands)
         needed = needed_for(self._nodes, results)
         self._order = sorted(needed, key=lambda place: _FIRST.get(self._nodes[place].operation, 0))
         runs = self._runs(self._pieces(set(results)))
@@ -65,9 +82,10 @@ class Schedule:
         self.steps = [getattr(self, f"_{run.kind}")(run.pieces) for run in runs]
         self.result_slots = [self._slots[place] for place in results]
         if sum(map(len, {step.body for step in self.steps})) > 2 * MOST_UNLIKE_OPERATIONS:
-            raise TooLarge(
-                f"more than {MOST_UNLIKE_OPERATIONS:,} operations that follow no pattern"
-            )
+            raise TooLarge(_TOO_UNLIKE)
+
+    def __str__(self) -> str:
+        return "\n".join([*map(str, self.steps), f"results in slots {self.result_slots}"])
 
     def _computed(self, place: int) -> int:
         """A node with the same value that is not a leaf, and so has a slot."""
@@ -78,19 +96,12 @@ class Schedule:
             self._nodes.append(Node(Op.COPY, (place,)))
         return self._copies[place]
 
-    def _prepare_products(self) -> None:
-        for place, node in enumerate(self._nodes):
-            if node.operation is Op.PRODUCT:
-                self._nodes[place] = node._replace(
-                    operands=tuple(map(self._computed, node.operands))
-                )
-
     def _pieces(self, results: set[int]) -> list[_Piece]:
         """A node joins the piece that all its users are in, unless it is a link of a long chain."""
         nodes, links = self._nodes, _chain_links(self._nodes, self._order)
         sole_user: dict[int, int | None] = dict.fromkeys(results)  # a piece, by its last node
         members: dict[int, list[int]] = {}
-        links_in: dict[int, set[Any]] = collections.defaultdict(set)
+        links_in: dict[int, set[_Sort | None]] = collections.defaultdict(set)
         rows: dict[int, list[int]] = collections.defaultdict(list)
         for place in reversed(self._order):
             node, piece, link = nodes[place], sole_user.get(place), links.get(place)
@@ -126,8 +137,7 @@ class Schedule:
                 body.append(Node(node.operation, tuple(map(write, node.operands))))
                 piece.members.append(place)
             elif place not in lines or node.operation is Op.CONSTANT:
-                kind = node.operation if node.operation in _LEAVES else Op.SLOT
-                body.append(Node(kind, (), len(piece.leaves)))
+                body.append(Node(self._source(place), (), len(piece.leaves)))
                 piece.leaves.append(place)
             else:
                 return lines[place]
@@ -167,6 +177,10 @@ class Schedule:
             if not self._reads_left[leaf] and leaf in self._slots:
                 self._free.append(self._slots[leaf])
 
+    def _source(self, leaf: int) -> Op:
+        operation = self._nodes[leaf].operation
+        return operation if operation in _LEAVES else Op.SLOT
+
     def _detail(self, leaf: int) -> int:
         node = self._nodes[leaf]
         return node.detail if node.operation in _LEAVES else self._slots[leaf]
@@ -178,10 +192,7 @@ class Schedule:
 
         def line_of(place: int) -> int:
             if place not in lines:
-                operation = self._nodes[place].operation
-                body.append(
-                    Node(operation if operation in _LEAVES else Op.SLOT, (), self._detail(place))
-                )
+                body.append(Node(self._source(place), (), self._detail(place)))
                 lines[place] = len(body) - 1
             return lines[place]
 
@@ -242,10 +253,10 @@ class _Run(NamedTuple):
     pieces: list[_Piece]
 
 
-def _chain_links(nodes: Sequence[Node], order: list[int]) -> dict[int, Any]:
+def _chain_links(nodes: Sequence[Node], order: list[int]) -> dict[int, _Sort]:
     """Nodes of a sort that recurs at many depths, as the additions of a running total do."""
     depths: dict[int, int] = {}
-    sorts: dict[int, Any] = {}
+    sorts: dict[int, _Sort] = {}
     depths_of_sort = collections.defaultdict(set)
     for place in order:
         operation, operands, _ = nodes[place]

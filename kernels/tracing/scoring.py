@@ -126,10 +126,7 @@ def compile_values_block(formula: Formula) -> Function:
 def compile_entry(formula: Formula, maximise: bool, equality_tolerance: float) -> bridge.Entry:
     """The point is compiled now, and a block when it is first asked for."""
     block = functools.partial(compile_block, formula, -1.0 if maximise else 1.0, equality_tolerance)
-    graph = Graph(formula.nodes, limited=False)
-    counts = (
-        Term(graph, place).value for place in (formula.inequality_count, formula.equality_count)
-    )
+    counts = (formula.nodes[p].value for p in (formula.inequality_count, formula.equality_count))
     values_block = None
     if None not in counts and not formula.draws:
         values_block = functools.partial(compile_values_block, formula)

@@ -10,23 +10,13 @@ import numpy as np
 
 from swarmsweep.kernels.tracing.aliases import storage_of
 from swarmsweep.kernels.tracing.arrays import Array, Selection, Wrapper
+from swarmsweep.kernels.tracing.kinds import NUMBERS
 from swarmsweep.kernels.tracing.state import current
-from swarmsweep.kernels.tracing.symbols import NUMBERS, Symbol
+from swarmsweep.kernels.tracing.symbols import Symbol
 
+PLAIN = (*NUMBERS, str, bytes, range, slice, np.dtype, types.NoneType)  # which never change
 UNSET = object()  # the contents of a variable that has no value
-_FIXED = (
-    Symbol,
-    Wrapper,
-    *NUMBERS,
-    str,
-    bytes,
-    range,
-    slice,
-    type,
-    types.NoneType,
-    frozenset,
-    np.dtype,
-)
+_FIXED = (Symbol, Wrapper, type, frozenset, *PLAIN)
 
 
 class CannotRepeat(Exception):
@@ -81,12 +71,12 @@ class Snapshot:
                 waiting += self._inside(value)
         self.start, self._rest = self.contents(), self._what_cannot_be_undone()
 
-    def _what_cannot_be_undone(self) -> Any:
+    def _what_cannot_be_undone(self) -> tuple[int, list[bytes]]:
         return current().lasting_changes, [array.tobytes() for array in self._plain]
 
     def has_lost_track(self) -> bool:
         """Whether something has changed that `restore` does not put back."""
-        return bool(self._what_cannot_be_undone() != self._rest)
+        return self._what_cannot_be_undone() != self._rest
 
     def _inside(self, value: Any) -> Iterator[Any]:
         if isinstance(value, types.CellType | list | dict):

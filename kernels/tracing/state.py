@@ -30,8 +30,11 @@ FRAME_ADVICE = "Take .to_numpy() of a data frame or a column before it meets x"
 _BRANCH_ADVICE = (
     "Give a loop a fixed number of steps, and choose between values with np.where, max or min"
 )
+_INDEX_ADVICE = "Index a list or an array with int(...), or narrow the variable's bounds"
 _local = threading.local()
 
+Line = tuple[str, int | None]  # a file, and a line of it
+Part = str | types.CodeType | tuple[Line, ...]  # of a function: a branch, a helper or one step
 Errors = Callable[[], Iterable[tuple[Term, Exception]]]  # each with where Python raises it
 
 
@@ -57,23 +60,17 @@ class Way:
     def __init__(self, script: list[bool]) -> None:
         self.script = script  # the first answers; later ones are True
         self.answers: list[tuple[int, bool]] = []
-        self.last_line: list[tuple[str, int | None]] = []  # where it last asked
-
-    @property
-    def place(self) -> str | None:
-        return place_among(self.last_line)
+        self.last_line: list[Line] = []  # where it last asked
 
 
 class Trace:
-    def __init__(self, domains: Sequence[Domain], unmerged: set[Any]) -> None:
+    def __init__(self, domains: Sequence[Domain], unmerged: set[Part]) -> None:
         self.graph = Graph()
         self.ranges = Ranges(self.graph, domains)
         self.unmerged = unmerged  # parts whose ways are followed to the end of what encloses them
-        self.dropped: dict[str, set[Any]] = {}  # the parts that left each variable without a value
+        self.dropped: dict[str, set[Part]] = {}  # the parts that left each variable without a value
         self.ways: list[Way] = []  # the innermost is last
-        self.assumed: dict[
-            int, bool
-        ] = {}  # answers on all those ways, by the place of the question
+        self.assumed: dict[int, bool] = {}  # answers on all those ways, by the question's place
         self.most_ways = 1
         self.failures: dict[int, Term] = {}
         self.doubts: list[Untraceable] = []  # steps at which Python may not do as the trace does
@@ -162,10 +159,8 @@ class Trace:
             low, high = self.ranges.of(term)
             values = range(math.floor(low), math.ceil(high) + 1) if high - low < MOST_WAYS else ()
         if not values:
-            refuse(
-                "a value that depends on x is used as a count or a key, and can be too many things",
-                "Index a list or an array with int(...), or narrow the variable's bounds",
-            )
+            reason = "a value that depends on x is used as a count or a key"
+            refuse(f"{reason}, and can be too many things", _INDEX_ADVICE)
         for value in values[:-1]:
             if self.decide(term == value):
                 return value
@@ -203,6 +198,10 @@ class Trace:
             else:
                 self.raise_when(condition, error)
 
+    def raise_rarely(self, condition: Callable[[], Term]) -> None:
+        """No handler is shown a rare error, so its type does not matter."""
+        self.raise_unless_ieee(lambda: [(condition(), ValueError())], rare=True)
+
     def leave_to_python(self, condition: Term) -> None:
         """Lanes cannot follow Python at these points, so meeting one sends the problem there.
 
@@ -220,8 +219,7 @@ class Trace:
 
 
 def current() -> Trace:
-    trace: Trace = _local.trace
-    return trace
+    return _local.trace
 
 
 def genuine(error: Exception) -> Exception:
@@ -242,10 +240,8 @@ def refuse_symbols() -> NoReturn:
     is_operator = callee is None or package == "_operator"  # so the library is not known
     name = "a library" if is_operator else getattr(callee, "__name__", type(callee).__name__)
     may_be_frame = is_operator or package in ("pandas", "polars")
-    refuse(
-        f"a value that depends on x goes to {name}, which needs plain numbers",
-        f"{NO_FORM_ADVICE}. {FRAME_ADVICE}" if may_be_frame else NO_FORM_ADVICE,
-    )
+    advice = f"{NO_FORM_ADVICE}. {FRAME_ADVICE}" if may_be_frame else NO_FORM_ADVICE
+    refuse(f"a value that depends on x goes to {name}, which needs plain numbers", advice)
 
 
 def doubt(reason: str, advice: str) -> None:
@@ -269,17 +265,17 @@ def _traced_frames() -> Iterator[types.FrameType]:
         frame = frame.f_back
 
 
-def place_among(lines: Sequence[tuple[str, int | None]]) -> str | None:
+def place_among(lines: Sequence[Line]) -> str | None:
     """The first file and line that is the user's own, or else a library's."""
     own = [(file, line) for file, line in lines if is_users_file(file)]
     return next((f"{file}, line {line}" for file, line in [*own, *lines]), None)
 
 
-def _traced_lines() -> list[tuple[str, int | None]]:
+def _traced_lines() -> list[Line]:
     return [(frame.f_code.co_filename, frame.f_lineno) for frame in _traced_frames()]
 
 
-def present_line() -> tuple[tuple[str, int | None], ...]:
+def present_line() -> Part:
     """It names a step that makes one object of several, among what is unmerged."""
     return tuple(_traced_lines()[:1])
 
@@ -306,10 +302,7 @@ def _is_guarded(code: types.CodeType, offset: int, with_counts: bool) -> bool:
         target = next((e.target for e in entries if e.start <= offset < e.end), None)
         if target is None:
             break
-        first, second, *_ = [
-            *(instruction.opname for instruction in bytecode if instruction.offset >= target),
-            "",
-        ]
+        first, second, *_ = [step.opname for step in bytecode if step.offset >= target] + [""]
         if first == "PUSH_EXC_INFO" and (with_counts or second != "WITH_EXCEPT_START"):
             return True
         offset = target

@@ -19,6 +19,7 @@ from swarmsweep.kernels.tracing.ranges import Domain
 from swarmsweep.kernels.tracing.sandbox import Sandbox
 from swarmsweep.kernels.tracing.snapshots import Snapshot
 from swarmsweep.kernels.tracing.state import (
+    Part,
     Restart,
     Trace,
     Untraceable,
@@ -26,11 +27,13 @@ from swarmsweep.kernels.tracing.state import (
     genuine,
     refuse,
 )
-from swarmsweep.kernels.tracing.symbols import Symbol, kind_of, term_of, type_of
+from swarmsweep.kernels.tracing.symbols import Symbol, kind_of, term_of
 from swarmsweep.kernels.tracing.watch import Watch
 
 MOST_VARIABLES = 2_000
 SIZE_ADVICE = "Use a smaller model, or move what does not depend on x out of the function"
+
+_Result = list[list[Term]]  # f, g, h, and the lengths of g and h, of one way or of several merged
 
 
 class Traced(NamedTuple):
@@ -42,16 +45,6 @@ class Traced(NamedTuple):
     ways: list[Answers]  # what leads to each side of each branch
 
 
-class _Result(NamedTuple):
-    """What one way returns, or several merged."""
-
-    cost: Term
-    inequalities: list[Term]
-    equalities: list[Term]
-    inequality_count: Term
-    equality_count: Term
-
-
 def trace(
     function: Any,
     domains: Sequence[Domain],
@@ -61,7 +54,7 @@ def trace(
     """Raises Untraceable if it cannot. It calls only what harmless.py lists."""
     if len(domains) > MOST_VARIABLES:
         raise Untraceable(f"it has more than {MOST_VARIABLES:,} variables", SIZE_ADVICE)
-    unmerged: set[Any] = set()
+    unmerged: set[Part] = set()
     while True:
         try:
             with Trace(domains, unmerged).active(), np.errstate(all="ignore"):
@@ -75,8 +68,9 @@ def trace(
 
 
 def _attempt(function: Any, variables: int, takes_rng: bool, sandbox: Sandbox) -> Traced:
-    current().adopt = sandbox.adopt
-    graph, copy = current().graph, sandbox.copy(function, "the function")
+    made = current()
+    made.adopt = sandbox.adopt
+    graph, copy = made.graph, sandbox.copy(function, "the function")
     symbols = [Symbol(graph.add(Node(Op.INPUT, (), i)), np.float64) for i in range(variables)]
     draws = []
 
@@ -86,9 +80,9 @@ def _attempt(function: Any, variables: int, takes_rng: bool, sandbox: Sandbox) -
             result = copy(x, rng=rng) if takes_rng else copy(x)
         finally:
             sandbox.refuse_effects()
-            current().aliases.check()
-        if text := current().made_text:
-            current().stop(text)
+            made.aliases.check()
+        if made.made_text:
+            made.stop(made.made_text)
         draws.append(rng.made)
         try:
             return read_result(result, _numbers_in)
@@ -100,25 +94,24 @@ def _attempt(function: Any, variables: int, takes_rng: bool, sandbox: Sandbox) -
     if len(set(draws)) > 1:
         refuse("its random draws depend on x", "Draw first, and branch afterwards")
     parts = max((outcome.value.parts for outcome in outcomes if not outcome.error), default=0)
-    result = _merged(outcomes, parts)
-    fails = functools.reduce(Term.__or__, current().failures.values(), graph.term(0.0))
+    merged = ([term.place for term in row] for row in _merged(outcomes, parts))
+    (cost,), inequalities, equalities, (inequality_count, equality_count) = merged
+    fails = functools.reduce(Term.__or__, made.failures.values(), graph.term(0.0))
     formula = Formula(
         graph.nodes,
         np.array(graph.tables, float),
         graph.matrices,
-        result.cost.place,
-        [inequality.place for inequality in result.inequalities],
-        [equality.place for equality in result.equalities],
-        result.inequality_count.place,
-        result.equality_count.place,
+        cost,
+        inequalities,
+        equalities,
+        inequality_count,
+        equality_count,
         fails.place,
         draws[0] if draws else (),
-        current().most_ways,
+        made.most_ways,
     )
-    made = current()
-    return Traced(
-        formula, sandbox.originals, parts, made.doubts, made.leaves_points, list(made.questions)
-    )
+    ways = list(made.questions)
+    return Traced(formula, sandbox.originals, parts, made.doubts, made.leaves_points, ways)
 
 
 def _numbers_in(value: Any) -> list[Any] | None:
@@ -127,36 +120,29 @@ def _numbers_in(value: Any) -> list[Any] | None:
         return _numbers_in(np.where(value.mask, value.values, 0.0))
     if not isinstance(value, Symbol | Array | np.ndarray) or not holds_symbols(value):
         return None
-    numbers = []
-    for scalar in as_array(value).scalars():
-        kind = kind_of(type_of(scalar))
-        if kind == "b":
-            raise BadResult(TRUTH_VALUE)
-        numbers.append(
-            np.where(scalar.imag == 0, scalar.real, math.nan)[()] if kind == "c" else scalar
-        )
-    return numbers
+    scalars = as_array(value).scalars()
+    if "b" in map(kind_of, scalars):
+        raise BadResult(TRUTH_VALUE)
+    return [
+        np.where(z.imag == 0, z.real, math.nan)[()] if kind_of(z) == "c" else z for z in scalars
+    ]
 
 
 def _merged(outcomes: list[Outcome], parts: int) -> _Result:
     zero = term_of(0)
     if all(outcome.error for outcome in outcomes):
         current().fail_when(term_of(1))
-        return _Result(zero, [], [], zero, zero)
+        return [[zero], [], [], [zero, zero]]
     for outcome in outcomes:
         if not outcome.error:
             f, g, h = outcome.value.complete(parts)
             g, h = list(map(term_of, g)), list(map(term_of, h))
-            outcome.value = _Result(term_of(f), g, h, term_of(len(g)), term_of(len(h)))
+            outcome.value = [[term_of(f)], g, h, [term_of(len(g)), term_of(len(h))]]
 
-    def join(question: Term, a: _Result, b: _Result) -> _Result:
-        def either(chosen: Any, otherwise: Any) -> Any:
-            if isinstance(chosen, Term):
-                return where(question, chosen, otherwise)
-            pairs = itertools.zip_longest(chosen, otherwise, fillvalue=zero)
-            return [where(question, *pair) for pair in pairs]
+    def join(question: Term, chosen: _Result, otherwise: _Result) -> _Result:
+        return [
+            [where(question, *pair) for pair in itertools.zip_longest(a, b, fillvalue=zero)]
+            for a, b in zip(chosen, otherwise, strict=True)
+        ]
 
-        return _Result(*map(either, a, b))
-
-    result: _Result = fold(outcomes, join)
-    return result
+    return fold(outcomes, join)

@@ -1,42 +1,32 @@
 """Notice when objects change."""
 
+import contextlib
 import hashlib
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
 from swarmsweep.kernels.tracing.data import pickled_hash
-from swarmsweep.kernels.tracing.snapshots import UNSET, read, same_items
+from swarmsweep.kernels.tracing.snapshots import UNSET, same_items
 
 
-def contents_of(holder: Any) -> dict[Any, Any]:
+def contents_of(holder: Iterable[object]) -> dict[Any, object]:
     """One level deep, by name or place."""
-    if isinstance(holder, types.CellType):
-        return {None: read(holder)}
-    if isinstance(holder, dict | types.MappingProxyType):
-        return dict(holder)
-    return dict(enumerate(holder))
+    return dict(holder) if isinstance(holder, dict) else dict(enumerate(holder))
 
 
 def attributes_of(value: Any) -> dict[str, Any]:
     """Those that the object holds itself, in its slots or its dict."""
-    found = {
-        name: _from_slot(slot, value)
-        for kind in type(value).__mro__
-        for name, slot in (vars(kind).items() if "__slots__" in vars(kind) else ())
-        if isinstance(slot, types.MemberDescriptorType)
-    }
+    found = {}
+    for kind in type(value).__mro__:
+        for name, slot in vars(kind).items() if "__slots__" in vars(kind) else ():
+            if isinstance(slot, types.MemberDescriptorType):
+                with contextlib.suppress(AttributeError):  # it has no value yet
+                    found[name] = slot.__get__(value)
     own = object.__getattribute__(value, "__dict__") if type(value).__dictoffset__ else {}
-    return {name: item for name, item in found.items() if item is not UNSET} | dict(own)
-
-
-def _from_slot(slot: Any, value: Any) -> Any:
-    try:
-        return slot.__get__(value)
-    except AttributeError:
-        return UNSET
+    return found | dict(own)
 
 
 def _fingerprint(value: Any) -> Any:

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels.tracing import operators  # noqa: F401  # which symbols then have
 from swarmsweep.kernels.tracing.arrays import Array, holds_symbols, laid_out, without_arrays
 from swarmsweep.kernels.tracing.forms import (  # noqa: F401  # each fills the registry
     algebra,

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.arrays import Array, DuckArray, array_of, as_array
+from swarmsweep.kernels.tracing.arrays import Array, array_of, as_array
 from swarmsweep.kernels.tracing.forms.elementwise import apply_ufunc, choose, unless_any, where
 from swarmsweep.kernels.tracing.forms.reductions import largest, least, outer, total
 from swarmsweep.kernels.tracing.forms.registry import form
@@ -37,17 +37,11 @@ def _by_constant(matrix: np.ndarray, vectors: Array) -> list[list[Term]]:
     is_sparse = entries <= min(_SPARSE * matrix.size, _MOST_SPARSE_ENTRIES / len(vectors))
     if entries > _FEW_ENTRIES and len(matrix) > 1 and not is_sparse:
         return [graph.product(matrix, list(map(term_of, vector.scalars()))) for vector in vectors]
-    used = [np.flatnonzero(row) for row in matrix]
-    return [
-        [
-            _inner(row[at].tolist(), vector[at].scalars())
-            for row, at in zip(matrix, used, strict=True)
-        ]
-        for vector in vectors
-    ]
+    used = [(row[row != 0].tolist(), np.flatnonzero(row)) for row in matrix]
+    return [[_inner(row, vector[at].scalars()) for row, at in used] for vector in vectors]
 
 
-def _matrix_product(a: DuckArray, b: DuckArray) -> DuckArray:
+def _matrix_product(a: Array, b: Array) -> Array:
     if a.shape[1] != b.shape[0]:
         raise ValueError(f"the shapes {a.shape} and {b.shape} do not fit")
     dtype, shape = np.result_type(a.dtype, b.dtype), (a.shape[0], b.shape[1])
@@ -65,7 +59,7 @@ def _matrix_product(a: DuckArray, b: DuckArray) -> DuckArray:
     return array_of([typed(term, dtype.type) for term in terms], shape, dtype)
 
 
-def _dense(value: Any) -> DuckArray:
+def _dense(value: Any) -> Array:
     return as_array(value.toarray() if hasattr(value, "nnz") else value)
 
 
@@ -124,7 +118,7 @@ def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> 
     return total(abs(x) ** ord, axis, keepdims=keepdims) ** (1 / ord)
 
 
-def _eliminate(matrix: DuckArray) -> tuple[list[DuckArray], Any]:
+def _eliminate(matrix: Array) -> tuple[list[Array], Any]:
     """The rows in upper triangular form, by partial pivoting, and the sign of the exchanges."""
     count = len(matrix)
     current().graph.check_size(count**2 * matrix.shape[1])
@@ -212,9 +206,8 @@ def _checking(function: Callable[..., Any], arrays: int) -> Callable[..., Any]:
 
     def apply(*arguments: Any, **options: Any) -> Any:
         given = [as_array(argument).copy() for argument in arguments[:arrays]]
-        current().raise_unless_ieee(
-            lambda: ((~term_of(np.isfinite(a).all()), ValueError()) for a in given), rare=True
-        )
+        errors = ((~term_of(np.isfinite(array).all()), ValueError()) for array in given)
+        current().raise_unless_ieee(lambda: errors, rare=True)
         return function(*arguments, **options)
 
     return apply

@@ -36,9 +36,8 @@ def _interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> An
         raise ValueError("its table has an infinite value")
     if knots.is_symbolic():
         unless_any(lambda knot: ~np.isfinite(knot), knots)
-    inside = where(
-        x == knots[-1], values[-1], _on_lines(clip(x, knots[0], knots[-1]), knots, values)
-    )
+    is_last = x == knots[-1]
+    inside = where(is_last, values[-1], _on_lines(clip(x, knots[0], knots[-1]), knots, values))
     inside = where(x < knots[0], values[0] if left is None else left, inside)
     return where(x > knots[-1], values[-1] if right is None else right, inside)[()]
 
@@ -78,9 +77,8 @@ def _of_interp1d(curve: Any) -> Callable[..., Any] | None:
         if curve.bounds_error:
             outside = term_of(np.any((x < knots[0]) | (x > knots[-1])))
             current().raise_when(outside, ValueError("a value is outside the interpolation range"))
-        return as_array(
-            _interp(x, knots, curve.y, *(fill if isinstance(fill, tuple) else [fill] * 2))
-        )
+        left, right = fill if isinstance(fill, tuple) else (fill, fill)
+        return as_array(_interp(x, knots, curve.y, left, right))
 
     return evaluate
 
@@ -88,7 +86,8 @@ def _of_interp1d(curve: Any) -> Callable[..., Any] | None:
 def form_of_normal(distribution: Any, method: str) -> Callable[..., Any] | None:
     """For `scipy.stats.norm`, frozen or not."""
     is_frozen = hasattr(distribution, "dist")
-    if type(distribution.dist if is_frozen else distribution).__name__ != "norm_gen":
+    is_normal = type(distribution.dist if is_frozen else distribution).__name__ == "norm_gen"
+    if not is_normal or method not in ("cdf", "sf", "pdf", "logpdf"):
         return None
 
     def evaluate(x: Any, loc: Any = 0.0, scale: Any = 1.0) -> Any:
@@ -100,11 +99,9 @@ def form_of_normal(distribution: Any, method: str) -> Callable[..., Any] | None:
         log_density = -z * z / 2 - np.log(scale * math.sqrt(2 * math.pi))
         return log_density if method == "logpdf" else np.exp(log_density)
 
-    if method not in ("cdf", "sf", "pdf", "logpdf"):
-        return None
-    return (
-        (lambda x: evaluate(x, *distribution.args, **distribution.kwds)) if is_frozen else evaluate
-    )
+    if is_frozen:
+        return lambda x: evaluate(x, *distribution.args, **distribution.kwds)
+    return evaluate
 
 
 def form_of_curve(curve: Any) -> Callable[..., Any] | None:

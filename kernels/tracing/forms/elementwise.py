@@ -16,13 +16,14 @@ from swarmsweep.kernels.tracing.arrays import (
     objects,
 )
 from swarmsweep.kernels.tracing.forms.registry import form
+from swarmsweep.kernels.tracing.kinds import result_type
+from swarmsweep.kernels.tracing.operators import compute
 from swarmsweep.kernels.tracing.state import current, doubt, refuse
 from swarmsweep.kernels.tracing.symbols import (
     Symbol,
     cast,
-    compute,
     is_scalar,
-    result_type,
+    kind_of,
     select,
     term_of,
     type_of,
@@ -40,13 +41,10 @@ def broadcast(function: Callable[..., Any], *operands: Any, dtype: Any = None) -
     """A function of scalars, over anything that NumPy would broadcast."""
     if selections := [operand for operand in operands if isinstance(operand, Selection)]:
         mask = selections[0].mask
-        if not all(
-            e.has_mask(mask) if isinstance(e, Selection) else is_scalar(e) for e in operands
-        ):
+        fit = (e.has_mask(mask) if isinstance(e, Selection) else is_scalar(e) for e in operands)
+        if not all(fit):
             len(selections[0])  # refuses
-        whole = (
-            operand.values if isinstance(operand, Selection) else operand for operand in operands
-        )
+        whole = (e.values if isinstance(e, Selection) else e for e in operands)
         return Selection(broadcast(function, *whole, dtype=dtype), mask)
     if all(map(is_scalar, operands)):
         return function(*operands)
@@ -79,7 +77,7 @@ def apply_ufunc(ufunc: np.ufunc, *operands: Any, dtype: Any = None) -> Any:
         given = [astype(item, dtype) for item in given]
     if any(isinstance(item, Array) and item.dtype in _SMALL_INTEGERS for item in given):
         doubt("NumPy's small integers wrap round", "Use int or float")
-    types = (_sample_type(item.values if isinstance(item, Selection) else item) for item in given)
+    types = map(_sample_type, given)
     return broadcast(functools.partial(on_scalars, ufunc), *given, dtype=result_type(ufunc, *types))
 
 
@@ -96,8 +94,7 @@ def astype(values: Any, dtype: Any, copy: bool = True) -> Any:
 def unless_any(test: Callable[[Any], Any], values: Any) -> None:
     """Where any of the values passes the test, which only NaN or an infinity can."""
     for value in as_array(values).scalars():
-        is_complex = np.dtype(type_of(value)).kind == "c"
-        if is_complex or not current().ranges.is_finite(term_of(value)):
+        if kind_of(value) == "c" or not current().ranges.is_finite(term_of(value)):
             current().leave_to_python(term_of(test(value)))
 
 
@@ -110,9 +107,7 @@ def choose(condition: Any, chosen: Any, otherwise: Any) -> Any:
 @form("numpy.nonzero")
 def _nonzero(a: Any) -> tuple[Selection, ...]:
     mask = as_array(a) != 0
-    return tuple(
-        Selection(as_array(indices.ravel()), mask.ravel()) for indices in np.indices(mask.shape)
-    )
+    return tuple(Selection(as_array(at.ravel()), mask.ravel()) for at in np.indices(mask.shape))
 
 
 form("numpy.flatnonzero")(lambda a: _nonzero(as_array(a).ravel())[0])
@@ -155,9 +150,7 @@ def _of_each_item(function: Callable[[Any], Any], x: Any) -> Any:
 def _piecewise(x: Any, condlist: Any, funclist: Any) -> Any:
     if not isinstance(condlist, list | tuple) and as_array(condlist).ndim == as_array(x).ndim:
         condlist = [condlist]
-    values = [
-        _of_each_item(function, x) if callable(function) else function for function in funclist
-    ]
+    values = [_of_each_item(piece, x) if callable(piece) else piece for piece in funclist]
     otherwise = values.pop() if len(values) > len(condlist) else 0
     return astype(_select(condlist[::-1], values[::-1], otherwise), as_array(x).dtype)
 

@@ -1,6 +1,7 @@
 """Reading and writing items, where the index may depend on x."""
 
 import collections
+import contextlib
 import math
 import operator
 from collections.abc import Mapping, Sequence
@@ -12,7 +13,6 @@ import numpy as np
 from swarmsweep.kernels.tracing.arrays import (
     NUMERIC_KINDS,
     Array,
-    DuckArray,
     Selection,
     array_of,
     as_array,
@@ -33,7 +33,6 @@ from swarmsweep.kernels.tracing.symbols import (
     is_scalar,
     kind_of,
     term_of,
-    type_of,
     typed,
     wrong_type,
 )
@@ -43,13 +42,17 @@ _MOST_KEYS_TO_TRY = 10_000
 
 def _place(index: Any, length: int) -> Term:
     """From 0 to length - 1, even for a point at which Python raises."""
-    if kind_of(type_of(index)) not in "bi":
+    if kind_of(index) not in "bi":
         raise wrong_type(index, IndexError("an index must be a whole number"))
     term = term_of(index)
     place = term_where(term < 0, term + length, term)
     inside = (place >= 0) & (place < length)
     current().raise_when(~inside, IndexError("index out of range"))
     return term_where(inside, place, 0.0)
+
+
+def _parts(key: object) -> tuple[Any, ...]:
+    return key if isinstance(key, tuple) else (key,)
 
 
 def _is_mask(key: Any) -> bool:
@@ -60,17 +63,14 @@ def _as_mask(array: Array, key: Any) -> Any:
     """The mask itself, in place of the indices that `np.where(mask)` gives."""
     if isinstance(key, list) and holds_symbols(key):
         return as_array(key)
-    keys = key if isinstance(key, tuple) else (key,)
-    if len(keys) == array.ndim > 0 and all(
-        isinstance(part, Selection) and part.has_mask(keys[0].mask) for part in keys
-    ):
-        everywhere = np.indices(array.shape).reshape(array.ndim, -1)
-        if all(
-            not part.values.is_symbolic() and np.array_equal(part.values.items, places)
-            for part, places in zip(keys, everywhere, strict=True)
-        ):
-            return keys[0].mask.reshape(array.shape)
-    return key
+    keys = _parts(key)
+    is_whole = len(keys) == array.ndim > 0
+    if not is_whole or not all(isinstance(k, Selection) and k.has_mask(keys[0].mask) for k in keys):
+        return key
+    for part, places in zip(keys, np.indices(array.shape).reshape(array.ndim, -1), strict=True):
+        if part.values.is_symbolic() or not np.array_equal(part.values.items, places):
+            return key
+    return keys[0].mask.reshape(array.shape)
 
 
 @form("operator.getitem", structural=True)
@@ -78,7 +78,7 @@ def get_item(array: Array, key: Any) -> Any:
     key = _as_mask(array, key)
     if _is_mask(key) and key.shape == array.shape:
         return Selection(array, key)
-    keys = key if isinstance(key, tuple) else (key,)
+    keys = _parts(key)
     if masks := [part for part in keys if _is_mask(part)]:  # as in table[mask, 0]
         line = array[tuple(slice(None) if _is_mask(part) else part for part in keys)]
         if len(masks) > 1 or line.shape != masks[0].shape:
@@ -93,7 +93,7 @@ def get_item(array: Array, key: Any) -> Any:
         return Selection(array[places], mask)
     if not holds_symbols(key):
         return array.like(plainly(operator.getitem, array.items, without_arrays(key)))
-    return _gather(array, key if isinstance(key, tuple) else (key,))
+    return _gather(array, keys)
 
 
 def _gather(array: Array, keys: tuple[Any, ...]) -> Any:
@@ -148,13 +148,13 @@ def set_item(array: Array, key: Any, value: Any) -> None:
                 items = items.item()
         plainly(operator.setitem, array.items, key, items)
     else:
-        _scatter(array, key if isinstance(key, tuple) else (key,), value)
+        _scatter(array, _parts(key), value)
 
 
 def _scatter(array: Array, keys: tuple[Any, ...], value: Any) -> None:
-    places = as_array(_gather(as_array(np.arange(array.size).reshape(array.shape)), keys))
-    values: DuckArray = np.broadcast_to(as_array(value), places.shape)
     everywhere = np.arange(array.size).reshape(array.shape)
+    places = as_array(_gather(as_array(everywhere), keys))
+    values = as_array(np.broadcast_to(as_array(value), places.shape))
     for place, item in zip(places.scalars(), values.scalars(), strict=True):
         array[...] = where(place == everywhere, item, array)
 
@@ -186,25 +186,18 @@ def _copy_to(dst: Array, src: Any) -> None:
 def subscript(container: Any, key: Any) -> Any:
     """`container[key]`, for any container."""
     if type(key) is int or isinstance(container, Array) or not holds_symbols(key):
-        return plainly(operator.getitem, container, _plain_key(container, key))
+        is_plain = isinstance(container, np.ndarray | list | tuple)
+        return plainly(operator.getitem, container, without_arrays(key) if is_plain else key)
     if isinstance(container, np.ndarray) and container.dtype.kind in NUMERIC_KINDS:
         return as_array(container)[key]
     key = key.item() if isinstance(key, Array) and not key.ndim else key
-    parts = key if isinstance(key, tuple) else (key,)
-    if [type(part) for part in parts if holds_symbols(part)] != [Symbol]:
-        return plainly(operator.getitem, container, key)  # which settles each symbol in turn
-    symbol = next(part for part in parts if isinstance(part, Symbol))
-    try:
-        if isinstance(container, list | tuple | range) and symbol is key:
-            return _item_of_sequence(container, symbol)
-        return _item_by_key(container, key, symbol)
-    except Unlike:
-        pass
-    return plainly(operator.getitem, container, key)
-
-
-def _plain_key(container: Any, key: Any) -> Any:
-    return without_arrays(key) if isinstance(container, np.ndarray | list | tuple) else key
+    symbols = [part for part in _parts(key) if holds_symbols(part)]
+    if len(symbols) == 1 and isinstance(symbol := symbols[0], Symbol):
+        with contextlib.suppress(Unlike):
+            if isinstance(container, list | tuple | range) and symbol is key:
+                return _item_of_sequence(container, symbol)
+            return _item_by_key(container, key, symbol)
+    return plainly(operator.getitem, container, key)  # which settles each symbol in turn
 
 
 def _pick(options: Sequence[Any], place: Term) -> Any:
@@ -218,19 +211,19 @@ def _pick(options: Sequence[Any], place: Term) -> Any:
 
 
 def _item_of_sequence(items: Any, index: Symbol) -> Any:
-    if not items or kind_of(index.type) not in "bi":
+    if not items or kind_of(index) not in "bi":
         raise Unlike
     return _pick(items, _place(index, len(items)))
 
 
 def _item_by_key(container: Any, key: Any, symbol: Symbol) -> Any:
     """Tries each value that the symbol can have, which suits a dict and a data frame alike."""
-    trace = current()
-    candidates: Sequence[Any] = trace.ranges.listed(symbol.term)
-    low, high = trace.ranges.of(symbol.term)
+    trace, term = current(), term_of(symbol)
+    candidates: Sequence[Any] = trace.ranges.listed(term)
+    low, high = trace.ranges.of(term)
     if type(container) is dict and symbol is key:
         candidates = [item for item in container if is_scalar(item)]
-    elif kind_of(symbol.type) in "bi" and high - low < _MOST_KEYS_TO_TRY:
+    elif kind_of(symbol) in "bi" and high - low < _MOST_KEYS_TO_TRY:
         candidates = range(math.floor(low), math.ceil(high) + 1)
     found, missing = {}, None
     for value in candidates:
@@ -249,7 +242,7 @@ def _item_by_key(container: Any, key: Any, symbol: Symbol) -> Any:
         raise Unlike
     place = term_of(-1)
     for i, value in enumerate(found):
-        place = term_where(symbol.term == value, i, place)
+        place = term_where(term == value, i, place)
     picked = _pick(list(found.values()), term_where(place < 0, 0, place))
     trace.raise_when(place < 0, missing or KeyError("no such key"))
     return picked

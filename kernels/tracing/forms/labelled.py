@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.arrays import Array, DuckArray, as_array, unwrapped
+from swarmsweep.kernels.tracing.arrays import Array, as_array, unwrapped
 from swarmsweep.kernels.tracing.state import FRAME_ADVICE, refuse
 
 _NEUTRAL = {"sum": 0.0, "prod": 1.0}
@@ -33,7 +33,7 @@ class Labelled(Array):
     )
     values = property(lambda self: Array(self.items, self.dtype))
 
-    def to_numpy(self) -> DuckArray:
+    def to_numpy(self) -> Array:
         return self.values
 
     def _refuse(self, *_: Any) -> NoReturn:
@@ -51,9 +51,9 @@ class Labelled(Array):
             return lambda lower=None, upper=None: np.clip(self, lower, upper)
         if name == "abs":
             return lambda: abs(self)
-        return (
-            super().__getattr__(name) if name.startswith("_") or name == "dot" else self._refuse()
-        )
+        if not name.startswith("_") and name != "dot":
+            self._refuse()
+        return super().__getattr__(name)
 
 
 def axes_of(value: Any) -> Sequence[Any]:
@@ -84,24 +84,18 @@ def with_labels(
     function: Any, call: Callable[..., Any], arguments: Sequence[Any], options: dict[str, Any]
 ) -> Any:
     """`call(function, ...)`, where some of the arguments have labels."""
-    name, labels = (
-        function.__name__,
-        [axes for argument in arguments if (axes := axes_of(argument))],
-    )
-    plain = [
-        as_array(unwrapped(argument).to_numpy()) if axes_of(argument) else argument
-        for argument in arguments
-    ]
+    name, labels = function.__name__, list(filter(None, map(axes_of, arguments)))
+    plain = [as_array(unwrapped(each).to_numpy()) if axes_of(each) else each for each in arguments]
     if name in _REDUCTIONS and len(arguments) == 1 == len(labels[0]) and set(options) <= {"ddof"}:
         return _reduced(name, Labelled(plain[0], labels[0]), 0, options.get("ddof", 0))
     if name in _AS_ARRAYS or name == "dot":
         return call(function, *plain, **options)
     if name == "matmul":
         left, right = map(axes_of, arguments)
-        kept, pairs = [*left[:-1], *right[1:]], zip(left[-1:], right[:1], strict=False)
+        kept, pairs = [*left[:-1], *right[1:]], list(zip(left[-1:], right[:1], strict=False))
     elif isinstance(function, np.ufunc) or name in _KEEP_LABELS:
         kept = [*sorted(labels, key=len, reverse=True)[0]]
-        pairs = (pair for axes in labels for pair in zip(kept[::-1], axes[::-1], strict=False))  # type: ignore[assignment]
+        pairs = [pair for axes in labels for pair in zip(kept[::-1], axes[::-1], strict=False)]
     else:
         refuse(f"it calls {name} on a pandas object that depends on x", FRAME_ADVICE)
     if not all(a.equals(b) for a, b in pairs):

@@ -8,8 +8,9 @@ import numpy as np
 from swarmsweep.kernels.tracing.arrays import Array, Selection, as_array, holds_symbols, laid_out
 from swarmsweep.kernels.tracing.forms.elementwise import astype, broadcast
 from swarmsweep.kernels.tracing.forms.registry import form
-from swarmsweep.kernels.tracing.state import current, doubt
-from swarmsweep.kernels.tracing.symbols import cast, is_scalar, native_type, type_of
+from swarmsweep.kernels.tracing.kinds import native_type
+from swarmsweep.kernels.tracing.state import doubt
+from swarmsweep.kernels.tracing.symbols import cast, is_scalar, settled, type_of
 
 
 @form("numpy.array", structural=True)
@@ -19,10 +20,8 @@ def array(
     if isinstance(object, Selection):
         if ndmin > 1:
             len(object)  # refuses
-        is_same = dtype is None or np.dtype(dtype) == object.dtype
-        return (
-            object if is_same and not copy else astype(object, object.dtype if is_same else dtype)
-        )
+        dtype = object.dtype if dtype is None else np.dtype(dtype)
+        return object if dtype == object.dtype and not copy else astype(object, dtype)
     try:
         made = as_array(object)
     except TypeError:
@@ -64,11 +63,9 @@ def _full(shape: Any, fill_value: Any, dtype: Any = None) -> Array:
 @form("numpy.empty", structural=True)
 def _empty(shape: Any, dtype: Any = float, order: Any = None) -> Any:
     """Its contents must not differ from one way through the function to the next."""
-    return (
-        np.empty(shape, object)
-        if dtype is object
-        else array(np.zeros(shape, dtype or float, order or "C"))
-    )
+    if dtype is object:
+        return np.empty(shape, object)
+    return array(np.zeros(shape, dtype or float, order or "C"))
 
 
 @form("numpy.full_like", structural=True)
@@ -78,12 +75,12 @@ def _full_like(a: Any, fill_value: Any, dtype: Any = None, shape: Any = None) ->
     return laid_out(made, like.items)
 
 
-form("numpy.zeros_like", "numpy.empty_like", structural=True)(
-    lambda a, *rest, **options: _full_like(a, 0, *rest, **options)
-)
-form("numpy.ones_like", structural=True)(
-    lambda a, *rest, **options: _full_like(a, 1, *rest, **options)
-)
+def _filled_with(number: int) -> Callable[..., Array]:
+    return lambda a, *rest, **options: _full_like(a, number, *rest, **options)
+
+
+form("numpy.zeros_like", "numpy.empty_like", structural=True)(_filled_with(0))
+form("numpy.ones_like", structural=True)(_filled_with(1))
 
 
 @form("numpy.linspace")
@@ -98,13 +95,8 @@ def _linspace(start: Any, stop: Any, num: int = 50, endpoint: bool = True) -> An
 @form("numpy.arange")
 def _arange(*limits: Any, dtype: Any = None) -> Any:
     """Each length that it can have is one more way through the function."""
-    settled = (
-        limit
-        if not holds_symbols(limit)
-        else limit.type(current().settle(limit.term, limit.dtype == int))
-        for limit in limits
-    )
-    return array(np.arange(*settled, dtype=dtype))
+    plain = (limit.type(settled(limit)) if holds_symbols(limit) else limit for limit in limits)
+    return array(np.arange(*plain, dtype=dtype))
 
 
 def _native(number: Any) -> Any:

@@ -11,8 +11,9 @@ import numpy as np
 from swarmsweep.kernels.tracing.arrays import Array, holds_symbols
 from swarmsweep.kernels.tracing.graph import Term, where
 from swarmsweep.kernels.tracing.handlers import plainly
+from swarmsweep.kernels.tracing.operators import compute
 from swarmsweep.kernels.tracing.state import current
-from swarmsweep.kernels.tracing.symbols import Symbol, cast, compute, term_of, typed
+from swarmsweep.kernels.tracing.symbols import Scalar, Symbol, cast, term_of, typed
 
 _OVERFLOWING = ("exp", "exp2", "expm1", "sinh", "cosh", "gamma", "gammaln", "power", "ldexp")
 _NEVER_RAISING = ("radians", "degrees", "fabs", "cbrt", "tanh", "erf", "erfc", "arctan", "arctan2")
@@ -51,7 +52,7 @@ def _errors(name: str, operands: Any, value: Term) -> Iterator[tuple[Term, Excep
 
 def _complex(name: str, z: Any) -> Any:
     result = compute(name, [cast(z, complex)], complex)
-    current().raise_unless_ieee(lambda: [(term_of(~np.isfinite(result)), ValueError())], rare=True)
+    current().raise_rarely(lambda: term_of(~np.isfinite(result)))
     return result
 
 
@@ -70,7 +71,7 @@ def _fsum(items: list[Any]) -> Any:
         lost, error = _two_sum(lost, error)
         lost_again += abs(error)
     allowed = _ROUNDING * abs(plain + lost)
-    trace.raise_unless_ieee(lambda: [(~(abs(plain) < math.inf), ValueError())], rare=True)
+    trace.raise_rarely(lambda: ~(abs(plain) < math.inf))
     trace.leave_to_python(lost_again > allowed)
     return typed(where(abs(lost) > allowed, plain + lost, plain), float)
 
@@ -79,15 +80,18 @@ def _whole(name: str) -> Callable[[Any], Any]:
     return lambda x: cast(compute(name, [x], float), int)
 
 
+def _test(name: str) -> Callable[[Scalar], Scalar]:
+    return lambda x: compute(name, [x], bool)
+
+
 def _isclose(a: Any, b: Any, *, rel_tol: float = 1e-9, abs_tol: float = 0.0) -> Any:
     allowed = np.maximum(rel_tol * np.maximum(abs(a), abs(b)), abs_tol)
     return cast((a == b) | ((abs(a - b) <= allowed) & (abs(a - b) < math.inf)), bool)
 
 
 def _hypot(*sides: Any) -> Any:
-    return cast(
-        functools.reduce(np.hypot, sides, 0.0) if len(sides) != 2 else np.hypot(*sides), float
-    )
+    length = np.hypot(*sides) if len(sides) == 2 else functools.reduce(np.hypot, sides, 0.0)
+    return cast(length, float)
 
 
 def _log(x: Any, *base: Any) -> Any:
@@ -95,20 +99,15 @@ def _log(x: Any, *base: Any) -> Any:
     return logs[0] / logs[1] if base else logs[0]
 
 
-_AS_IN_NUMPY = (
-    *("sqrt", "cbrt", "exp", "exp2", "expm1", "log2", "log10", "log1p", "fabs", "fmod", "copysign"),
-    *("sin", "cos", "tan", "sinh", "cosh", "tanh", "erf", "erfc", "gamma", "radians", "degrees"),
-    "ldexp",
-)
+_OF_COMPLEX = ("sqrt", "exp", "log", "log10", "sin", "cos", "tan", "sinh", "cosh", "tanh")
+_OF_REAL = ("cbrt", "exp2", "expm1", "log2", "log1p", "erf", "erfc", "gamma")
+_EXACT = ("fabs", "fmod", "copysign", "ldexp")
 _INVERSES = ("sin", "cos", "tan", "tan2", "sinh", "cosh", "tanh")
-_MATH: dict[str, Callable[..., Any]] = {
-    **{name: _real(name) for name in _AS_IN_NUMPY},
+_MATH: dict[str, Callable[..., object]] = {
+    **{name: _real(name) for name in (*_OF_COMPLEX, *_OF_REAL, *_EXACT, "radians", "degrees")},
     **{f"a{name}": _real(f"arc{name}") for name in _INVERSES},
     **{name: _whole(name) for name in ("floor", "ceil", "trunc")},
-    **{
-        name: functools.partial(lambda name, x: compute(name, [x], bool), name)
-        for name in ("isnan", "isinf", "isfinite")
-    },
+    **{name: _test(name) for name in ("isnan", "isinf", "isfinite")},
     "pow": _real("power"),
     "lgamma": _real("gammaln"),
     "log": _log,
@@ -118,10 +117,7 @@ _MATH: dict[str, Callable[..., Any]] = {
     "fsum": _fsum,
 }
 _CMATH: dict[str, Callable[..., Any]] = {
-    **{
-        name: functools.partial(_complex, name)
-        for name in ("sqrt", "exp", "log", "log10", "sin", "cos", "tan", "sinh", "cosh", "tanh")
-    },
+    **{name: functools.partial(_complex, name) for name in _OF_COMPLEX},
     "phase": lambda z: cast(np.angle(z), float),
     "polar": lambda z: (cast(abs(z), float), cast(np.angle(z), float)),
     "rect": lambda r, phi: cast(r * np.exp(1j * phi), complex),

@@ -44,10 +44,7 @@ def order_of(*columns: list[Any]) -> list[Any]:
     places: list[Any] = [np.int64(i) for i in range(count)]
     may_be_nan = not all(current().ranges.is_finite(term_of(entry)) for entry in columns[0])
     if may_be_nan:  # which goes after an infinity
-        places = [
-            choose(entry != entry, i + count, i)
-            for i, entry in zip(places, columns[0], strict=True)
-        ]
+        places = [choose(v != v, i + count, i) for i, v in zip(places, columns[0], strict=True)]
     for i, j in _exchanges(len(places)):
         swap = places[i] > places[j]
         for key in reversed(keys):

@@ -2,13 +2,21 @@
 
 import builtins
 import functools
+import operator
 import types
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.arrays import Array, Selection, as_array, holds_symbols, unwrapped
+from swarmsweep.kernels.tracing.arrays import (
+    NUMERIC_KINDS,
+    Array,
+    Selection,
+    as_array,
+    holds_symbols,
+    unwrapped,
+)
 from swarmsweep.kernels.tracing.choices import Unlike, one_of
 from swarmsweep.kernels.tracing.complexes import Complex
 from swarmsweep.kernels.tracing.forms.elementwise import astype, choose
@@ -17,6 +25,7 @@ from swarmsweep.kernels.tracing.forms.mathematics import MATHEMATICS, as_scalar
 from swarmsweep.kernels.tracing.forms.ordering import in_order, order_of
 from swarmsweep.kernels.tracing.forms.wrappers import LibraryObject, is_wrapped, wrapped_function
 from swarmsweep.kernels.tracing.handlers import insist_that_python_raises, plainly
+from swarmsweep.kernels.tracing.kinds import NATIVE, common_type, native_type
 from swarmsweep.kernels.tracing.numeric import Numeric
 from swarmsweep.kernels.tracing.operations import Op
 from swarmsweep.kernels.tracing.references import names_in
@@ -24,10 +33,8 @@ from swarmsweep.kernels.tracing.state import HANDLERS, current, inside_try
 from swarmsweep.kernels.tracing.symbols import (
     Symbol,
     cast,
-    common_type,
     is_scalar,
     kind_of,
-    native_type,
     term_of,
     type_of,
     typed,
@@ -48,7 +55,7 @@ class _StandIn(type):
             return as_array(result).copy() if isinstance(result, np.ndarray) else result
         if cls.real_type is complex and len(arguments) == 2:
             real, imag = map(as_scalar, arguments)
-            if "c" in (kind_of(type_of(real)), kind_of(type_of(imag))):
+            if "c" in (kind_of(real), kind_of(imag)):
                 return cast(real, complex) + 1j * cast(imag, complex)
             return typed(Complex(term_of(real), term_of(imag)), complex)
         (value,) = arguments
@@ -78,11 +85,9 @@ def stand_in(type_: type) -> type:
     return _StandIn(type_.__name__, (), {"real_type": type_, "dtype": np.dtype(type_)})
 
 
-def needs_stand_in(value: Any) -> bool:
-    is_numpys = isinstance(value, type) and value in np.sctypeDict.values()
-    return (is_numpys and np.dtype(value).kind in "biufc") or any(
-        value is number_type for number_type in (bool, int, float, complex)
-    )
+def needs_stand_in(value: type) -> bool:
+    is_numpys = value in np.sctypeDict.values() and np.dtype(value).kind in NUMERIC_KINDS
+    return is_numpys or any(value is native for native in NATIVE)
 
 
 def _real_type(value: Any) -> type:
@@ -93,10 +98,8 @@ def _real_type(value: Any) -> type:
 
 def _isinstance(value: Any, kinds: Any) -> bool:
     options = kinds if isinstance(kinds, tuple) else getattr(kinds, "__args__", (kinds,))
-    real: tuple[Any, ...] = tuple(
-        option.real_type if type(option) is _StandIn else unwrapped(option) for option in options
-    )
-    return issubclass(_real_type(value), real)
+    real = (kind.real_type if type(kind) is _StandIn else unwrapped(kind) for kind in options)
+    return issubclass(_real_type(value), tuple(real))
 
 
 def _type(value: Any) -> Any:
@@ -127,7 +130,7 @@ def _hasattr(value: Any, name: str) -> bool:
 def is_same(a: Any, b: Any, wanted: bool) -> Any:
     """`a is b`, or `a is not b`. There is one True, whatever it was computed from."""
     is_symbolic = Symbol in (type(a), type(b))
-    are_truths = is_symbolic and all(kind_of(type_of(side)) == "b" for side in (a, b))
+    are_truths = is_symbolic and all(kind_of(side) == "b" for side in (a, b))
     if are_truths and _real_type(a) is _real_type(b):
         return cast(a == b if wanted else a != b, bool)
     return (a is b) == wanted
@@ -135,6 +138,7 @@ def is_same(a: Any, b: Any, wanted: bool) -> Any:
 
 def _extreme(builtin: Callable[..., Any]) -> Callable[..., Any]:
     """Python keeps the first item until a later one beats it, which decides what NaN does."""
+    beats = operator.gt if builtin is max else operator.lt
 
     def of_two(best: Any, item: Any) -> Any:
         if not holds_symbols((best, item)):
@@ -142,12 +146,9 @@ def _extreme(builtin: Callable[..., Any]) -> Callable[..., Any]:
         if current().imaginary is not None and inside_try():
             best, item = map(unless_imaginary, (best, item))
         first, later = term_of(best), term_of(item)
-        result = typed(
-            first.apply(Op(builtin.__name__), later), common_type(*map(type_of, (best, item)))
-        )
-        return with_either_type(
-            result, lambda: later > first if builtin is max else later < first, item, best
-        )
+        type_ = common_type(type_of(best), type_of(item))
+        result = typed(first.apply(Op(builtin.__name__), later), type_)
+        return with_either_type(result, lambda: beats(later, first), item, best)
 
     def extreme(*arguments: Any, key: Any = None, **default: Any) -> Any:
         items = list(arguments[0] if len(arguments) == 1 else arguments)
@@ -158,7 +159,7 @@ def _extreme(builtin: Callable[..., Any]) -> Callable[..., Any]:
             return functools.reduce(of_two, items)
         best, best_key = items[0], keys[0]
         for item, item_key in zip(items[1:], keys[1:], strict=True):
-            wins = item_key > best_key if builtin is max else item_key < best_key
+            wins = beats(item_key, best_key)
             best, best_key = _either(wins, item, best), choose(wins, item_key, best_key)
         return best
 
@@ -174,10 +175,8 @@ def _either(condition: Any, chosen: Any, otherwise: Any) -> Any:
 
 def _sum(items: Iterable[Any], /, start: Any = 0) -> Any:
     if isinstance(items, Selection):  # an empty one leaves `start` as it is
-        mask = items.mask
-        return with_either_type(
-            start + items.sum(), lambda: ~term_of(mask.any()), start, items.dtype.type(0)
-        )
+        total, zero, mask = start + items.sum(), items.dtype.type(0), items.mask
+        return with_either_type(total, lambda: ~term_of(mask.any()), start, zero)
     items = list(items)
     if holds_symbols(items):  # the zeros that rewrite.py puts in place of what is left out
         items = [item for item in items if type(item) is not int or item]
@@ -229,9 +228,7 @@ def _sorted(items: Iterable[Any], /, *, key: Any = None, reverse: bool = False) 
     if key is None and all(map(is_scalar, items)) and not keeps_types:
         type_ = common_type(*set(map(type_of, items)))
         return [cast(item, type_) for item in in_order(items)][:: -1 if reverse else 1]
-    columns = (
-        [-1.0 * number if reverse else number for number in c] for c in zip(*rows, strict=True)
-    )
+    columns = ([-1.0 * v if reverse else v for v in column] for column in zip(*rows, strict=True))
     return [subscript(items, cast(place, int)) for place in order_of(*columns)]
 
 

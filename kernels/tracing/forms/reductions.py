@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
+from numpy.typing import DTypeLike
 
-from swarmsweep.kernels.tracing.arrays import Selection, array_of, as_array
+from swarmsweep.kernels.tracing.arrays import ArrayLike, Axis, Selection, Value, array_of, as_array
 from swarmsweep.kernels.tracing.forms.elementwise import (
     apply_ufunc,
     astype,
@@ -19,7 +20,7 @@ from swarmsweep.kernels.tracing.forms.elementwise import (
 )
 from swarmsweep.kernels.tracing.forms.registry import form
 from swarmsweep.kernels.tracing.state import current
-from swarmsweep.kernels.tracing.symbols import cast, term_of
+from swarmsweep.kernels.tracing.symbols import Scalar, cast, term_of
 
 _NEUTRAL: dict[np.ufunc, float] = {np.maximum: -math.inf, np.minimum: math.inf}
 
@@ -67,14 +68,14 @@ def _neutral(ufunc: np.ufunc, dtype: np.dtype[Any]) -> Any:
 
 def reduce(
     ufunc: np.ufunc,
-    values: Any,
-    axis: Any = 0,
-    dtype: Any = None,
+    values: ArrayLike,
+    axis: Axis = 0,
+    dtype: DTypeLike | None = None,
     *,
     keepdims: bool = False,
-    initial: Any = None,
-    **masked: Any,
-) -> Any:
+    initial: Scalar | None = None,
+    **masked: ArrayLike,
+) -> Value:
     mask = masked.pop("where", None)
     if masked:
         raise TypeError(f"{', '.join(masked)} is not supported")
@@ -107,11 +108,8 @@ def outer(ufunc: np.ufunc, a: Any, b: Any) -> Any:
     return apply_ufunc(ufunc, a.reshape(a.shape + (1,) * b.ndim), b)
 
 
-UFUNC_METHODS: dict[str, Callable[..., Any]] = {
-    "reduce": reduce,
-    "accumulate": accumulate,
-    "outer": outer,
-}
+UFUNC_METHODS: dict[str, Callable[..., Value]]
+UFUNC_METHODS = {"reduce": reduce, "accumulate": accumulate, "outer": outer}
 
 
 def _over_all_axes(method: Callable[..., Any], ufunc: np.ufunc, *names: str) -> Callable[..., Any]:
@@ -171,9 +169,7 @@ def _average(a: Any, axis: int | None = None, weights: Any = None) -> Any:
         weights = np.moveaxis(weights.reshape(-1, *[1] * (a.ndim - 1)), 0, axis)
     weight = total(weights, axis)
     is_zero = term_of(np.any(weight == 0))
-    current().raise_unless_ieee(
-        lambda: [(is_zero, ZeroDivisionError("weights sum to zero"))], rare=True
-    )
+    current().raise_rarely(lambda: is_zero)
     return total(a * weights, axis) / weight
 
 

@@ -11,30 +11,21 @@ from swarmsweep.kernels.tracing.forms.elementwise import unless_any
 from swarmsweep.kernels.tracing.forms.registry import form, name_of
 from swarmsweep.kernels.tracing.state import current
 
-_OF_ONE_ARRAY: tuple[Any, ...] = (
+_OF_ONE_ARRAY: tuple[object, ...] = (
     *(np.reshape, np.ravel, np.transpose, np.swapaxes, np.moveaxis, np.squeeze, np.expand_dims),
     *(np.flip, np.fliplr, np.flipud, np.roll, np.rot90, np.tile, np.repeat, np.resize, np.delete),
     *(np.split, np.array_split, np.hsplit, np.vsplit, np.broadcast_to),
     *(np.diag, np.diagonal, np.diagflat, np.triu, np.tril),
     np.lib.stride_tricks.sliding_window_view,
 )
-_OF_A_LIST: tuple[Any, ...] = (
-    *(np.concatenate, np.stack, np.hstack, np.vstack, np.dstack, np.column_stack),
-)
-_OF_EACH: tuple[Any, ...] = (
-    *(np.atleast_1d, np.atleast_2d, np.atleast_3d, np.meshgrid, np.broadcast_arrays),
-)
-
-
-def _moved(result: Any, like: Array) -> Any:
-    if isinstance(result, list | tuple):
-        return type(result)(_moved(part, like) for part in result)
-    return like.like(result)
+_OF_A_LIST = (np.concatenate, np.stack, np.hstack, np.vstack, np.dstack, np.column_stack)
+_OF_EACH = (np.atleast_1d, np.atleast_2d, np.atleast_3d, np.meshgrid, np.broadcast_arrays)
 
 
 def _of_one_array(function: Callable[..., Any], values: Any, /, *rest: Any, **options: Any) -> Any:
     array = as_array(values)
-    return _moved(function(array.items, *without_arrays(rest), **options), array)
+    moved = function(array.items, *without_arrays(rest), **options)
+    return list(map(array.like, moved)) if isinstance(moved, list) else array.like(moved)
 
 
 def _of_a_list(function: Callable[..., Any], values: Any, /, *rest: Any, **options: Any) -> Array:
@@ -52,11 +43,8 @@ def _of_each(function: Callable[..., Any], *values: Any, **options: Any) -> Any:
     return tuple(array.like(result) for array, result in zip(arrays, results, strict=True))
 
 
-for _functions, _apply in (
-    (_OF_ONE_ARRAY, _of_one_array),
-    (_OF_A_LIST, _of_a_list),
-    (_OF_EACH, _of_each),
-):
+_WAYS = {_of_one_array: _OF_ONE_ARRAY, _of_a_list: _OF_A_LIST, _of_each: _OF_EACH}
+for _apply, _functions in _WAYS.items():
     for _function in _functions:
         form(name_of(_function), structural=True)(functools.partial(_apply, _function))
 

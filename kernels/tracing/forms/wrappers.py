@@ -30,9 +30,9 @@ from swarmsweep.kernels.tracing.forms.curves import form_of_curve, form_of_norma
 from swarmsweep.kernels.tracing.forms.labelled import Labelled, axes_of
 from swarmsweep.kernels.tracing.handlers import insist_that_python_raises, plainly
 from swarmsweep.kernels.tracing.harmless import METHODS, active_argument, is_harmless_object
-from swarmsweep.kernels.tracing.numeric import BINARY, UNARY, Numeric
+from swarmsweep.kernels.tracing.numeric import ARITHMETIC, Method, Numeric, give_operators
 from swarmsweep.kernels.tracing.state import current, refuse, refuse_symbols
-from swarmsweep.kernels.tracing.symbols import Symbol, kind_of
+from swarmsweep.kernels.tracing.symbols import Symbol, kind_of, settled, term_of
 
 WRAPPED_PACKAGES = ("numpy", "scipy", "pandas", "polars", "datetime")
 _CHANGING = ("insert", "pop", "update", "setdiag", "sort")
@@ -162,7 +162,9 @@ def _call_plainly(function: Any, arguments: tuple[Any, ...], options: dict[str, 
 
     def plain(value: Any) -> Any:
         if isinstance(value, Symbol):
-            return _settled(value)
+            if kind_of(value) not in "bi" and not current().ranges.listed(term_of(value)):
+                refuse_symbols()
+            return value.type(settled(value))
         if type(value) in (list, tuple):
             return type(value)(map(plain, value))
         if type(value) is dict:
@@ -180,14 +182,6 @@ def _call_plainly(function: Any, arguments: tuple[Any, ...], options: dict[str, 
     if not gave_symbols:
         return with_arrays(result)
     return Labelled(as_array(result.to_numpy().tolist()), result.axes)
-
-
-def _settled(symbol: Symbol) -> Any:
-    """A key or a count. Each value that it can have is one more way through the function."""
-    is_whole = kind_of(symbol.type) in "bi"
-    if not is_whole and not current().ranges.listed(symbol.term):
-        refuse_symbols()
-    return symbol.type(current().settle(symbol.term, is_whole))
 
 
 class _CallableObject(LibraryObject):
@@ -218,15 +212,15 @@ def wrapped_function(function: Any) -> LibraryFunction:
     return LibraryFunction(function)
 
 
-def _binary(name: str, ufunc: np.ufunc, swapped: bool) -> Callable[[Any, Any], Any]:
-    def apply(wrapper: LibraryObject, other: Any) -> Any:
-        if name == "matmul" and hasattr(wrapper.__wrapped__, "nnz") and isinstance(other, Array):
+def _binary(function: Callable[..., object], ufunc: np.ufunc, swapped: bool) -> Method:
+    def apply(wrapper: LibraryObject, other: Any) -> object:
+        if ufunc is np.matmul and hasattr(wrapper.__wrapped__, "nnz") and isinstance(other, Array):
             wrapper = wrapper.toarray()
             return other @ wrapper if swapped else wrapper @ other
         operands = (other, wrapper) if swapped else (wrapper, other)
         if holds_symbols(other):
             return Numeric.dispatch(ufunc, *operands)
-        return _call_plainly(getattr(operator, f"__{name}__"), operands, {})
+        return _call_plainly(function, operands, {})
 
     return apply
 
@@ -248,12 +242,10 @@ def _forwarded(function: Callable[..., Any], changes: bool = False) -> Callable[
     return apply
 
 
-for _name, (_ufunc, _is_arithmetic) in BINARY.items():
-    setattr(LibraryObject, f"__{_name}__", _binary(_name, _ufunc, swapped=False))
-    if _is_arithmetic:
-        setattr(LibraryObject, f"__r{_name}__", _binary(_name, _ufunc, swapped=True))
-        setattr(LibraryObject, f"__i{_name}__", _in_place(_name))
-for _name in (*UNARY, "getitem", "contains", "index"):
+give_operators(LibraryObject, _binary, lambda function, ufunc: _forwarded(function))
+for _name in ARITHMETIC:
+    setattr(LibraryObject, f"__i{_name}__", _in_place(_name))
+for _name in ("getitem", "contains", "index"):
     setattr(LibraryObject, f"__{_name}__", _forwarded(getattr(operator, f"__{_name}__")))
 for _function in (bool, int, float, str, repr, format, hash, len, iter, reversed, round):
     setattr(LibraryObject, f"__{_function.__name__}__", _forwarded(_function))

@@ -1,0 +1,39 @@
+"""The types that Python and NumPy give to numbers, and to what is computed from them."""
+
+import functools
+import numbers
+from collections.abc import Callable
+
+import numpy as np
+
+NUMBERS = (numbers.Number, np.bool_)
+NATIVE = (bool, int, float, complex)
+
+
+@functools.cache
+def kind_of_type(type_: type) -> str:
+    """As NumPy spells it: "b" for truth values, "i" whole, "f" real and "c" complex."""
+    if issubclass(type_, bool | np.bool_):
+        return "b"
+    if issubclass(type_, numbers.Integral):
+        return "i"
+    return "c" if issubclass(type_, complex | np.complexfloating) else "f"
+
+
+def native_type(type_: type) -> type:
+    return {"b": bool, "i": int, "f": float, "c": complex}[kind_of_type(type_)]
+
+
+@functools.cache
+def result_type(function: Callable[..., object], *types: type) -> type:
+    """What the real function gives for these types. It raises where they do not suit it."""
+    with np.errstate(all="ignore"):
+        return type(function(*(kind(1) for kind in types)))
+
+
+@functools.cache
+def common_type(*types: type) -> type:
+    """One that holds a value of any of them."""
+    native = max(map(native_type, types), key=NATIVE.index)
+    from_numpy = any(issubclass(kind, np.generic) for kind in types)
+    return np.dtype(native).type if from_numpy else native

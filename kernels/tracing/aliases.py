@@ -6,17 +6,11 @@ the trace begins again and takes one way for each row.
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-Objection = Callable[..., Any]  # which ends the trace
-
-
-class _Link(NamedTuple):
-    made: np.ndarray
-    sources: Sequence[np.ndarray]
-    stale: "_Stale"
+Objection = Callable[[], NoReturn]  # which ends the trace
 
 
 class _Stale:
@@ -27,7 +21,7 @@ class _Stale:
     def __init__(self, objection: Objection) -> None:
         self._object = objection
 
-    def __float__(self) -> Any:
+    def __float__(self) -> NoReturn:
         self._object()
 
     __int__ = __index__ = __complex__ = __bool__ = __float__
@@ -42,13 +36,19 @@ class _Stale:
             array.flags.writeable = was_writeable
 
 
+class _Link(NamedTuple):
+    made: np.ndarray
+    sources: list[np.ndarray]
+    stale: _Stale
+
+
 def storage_of(items: np.ndarray) -> np.ndarray:
     """The array of which this one may be a view. A sliding window has a go-between."""
     base = getattr(items.base, "base", None) if type(items.base) is not np.ndarray else items.base
     return storage_of(base) if isinstance(base, np.ndarray) else items
 
 
-def _members(container: Any) -> list[Any]:
+def _members(container: object) -> list[object]:
     held = container if isinstance(container, list | dict) else vars(container)
     return [*held, *held.values()] if isinstance(held, dict) else list(held)
 
@@ -57,17 +57,17 @@ class Aliases:
     def __init__(self) -> None:
         self._by_made: dict[int, _Link] = {}  # by the id of the storage
         self._by_source: dict[int, list[_Link]] = {}
-        self._containers: list[tuple[Any, list[Any], Objection]] = []
-        self._made: dict[int, Any] = {}  # containers, by their ids
+        self._containers: list[tuple[object, list[object], Objection]] = []
+        self._made: dict[int, object] = {}  # containers, by their ids
 
-    def has(self, value: Any) -> bool:
+    def has(self, value: object) -> bool:
         """Whether it stands for other objects."""
         if isinstance(value, np.ndarray):
             return id(storage_of(value)) in self._by_made
         return id(value) in self._made
 
     def link_arrays(
-        self, made: np.ndarray, sources: Sequence[np.ndarray], objection: Objection
+        self, made: np.ndarray, sources: list[np.ndarray], objection: Objection
     ) -> None:
         """A write to either side makes the other stale. `made` is an array of objects."""
         if not all(source.flags.writeable for source in sources):
@@ -77,7 +77,9 @@ class Aliases:
         for storage in {id(storage_of(source)) for source in changeable}:
             self._by_source.setdefault(storage, []).append(link)
 
-    def link_containers(self, made: Any, sources: Sequence[Any], objection: Objection) -> None:
+    def link_containers(
+        self, made: object, sources: Sequence[object], objection: Objection
+    ) -> None:
         """Lists, dicts or records. A write to those is not seen, so `check` looks for one."""
         self._made[id(made)] = made
         self._containers += [(each, _members(each), objection) for each in (made, *sources)]

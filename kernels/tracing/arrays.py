@@ -6,35 +6,16 @@ is still a view. An array from outside the function keeps its own type, and cann
 
 import operator
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, Literal, TypeAlias
+from typing import Any, Self
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.handlers import plainly
-from swarmsweep.kernels.tracing.kinds import native_type
-from swarmsweep.kernels.tracing.numeric import ARITHMETIC, Method, Numeric
-from swarmsweep.kernels.tracing.state import (
-    HasEffect,
-    current,
-    genuine,
-    refuse,
-    refuse_symbols,
-    users_place,
-)
-from swarmsweep.kernels.tracing.symbols import Scalar, Symbol, cast, is_scalar, term_of, type_of
-
-NUMERIC_KINDS = "biufc"
-
-
-class Wrapper:
-    """What a traced function sees in place of an object of a library's. See wrappers.py."""
-
-    __slots__ = ("__wrapped__",)
-    __wrapped__: Any
-
-
-def unwrapped(value: Any) -> Any:
-    return value.__wrapped__ if isinstance(value, Wrapper) else value
+from swarmsweep.kernels.tracing.foreign import throughout, unwrapped
+from swarmsweep.kernels.tracing.handlers import Function, plainly
+from swarmsweep.kernels.tracing.kinds import NUMERIC_KINDS, Dtype, Order, native_type, type_of
+from swarmsweep.kernels.tracing.numeric import ARITHMETIC, Numeric, holds_symbols
+from swarmsweep.kernels.tracing.state import HasEffect, current, genuine, refuse, refuse_symbols
+from swarmsweep.kernels.tracing.symbols import Scalar, Symbol, as_native, cast, is_scalar, term_of
 
 
 class Array(Numeric):
@@ -42,7 +23,7 @@ class Array(Numeric):
     stands_for: Any = np.ndarray
     __hash__ = None  # type: ignore[assignment]
 
-    def __init__(self, items: np.ndarray, dtype: Any) -> None:
+    def __init__(self, items: np.ndarray, dtype: Dtype) -> None:
         if items.dtype != object and items.flags.writeable:
             items = items.astype(object)
         self.items, self.dtype = items, np.dtype(dtype)
@@ -55,7 +36,7 @@ class Array(Numeric):
     memory = property(lambda self: self.items)  # what a write to it changes
     flat = property(lambda self: _Flat(self))
 
-    def scalars(self) -> list[Any]:
+    def scalars(self) -> list[Scalar]:
         """In NumPy's order, each with the array's type."""
         type_ = self.dtype.type
         return [cast(item, type_) for item in self.items.ravel().tolist()]
@@ -63,7 +44,7 @@ class Array(Numeric):
     def is_symbolic(self) -> bool:
         return self.items.dtype == object and Symbol in set(map(type, self.items.flat))
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+    def __array__(self, dtype: Dtype = None, copy: bool | None = None) -> np.ndarray:
         if self.is_symbolic():
             refuse_symbols()
         plain = self.items.astype(dtype or self.dtype, copy=bool(copy)).view()
@@ -78,38 +59,36 @@ class Array(Numeric):
     def __iter__(self) -> Iterator[Any]:
         return (self.like(self.items[i]) for i in range(len(self)))
 
-    def __getitem__(self, key: Any) -> Any:
+    def __getitem__(self, key: object) -> Any:
         if type(key) in (int, slice):
             return self.like(plainly(operator.getitem, self.items, key))
         return Numeric.dispatch(operator.getitem, self, key)
 
-    def __setitem__(self, key: Any, value: Any) -> None:
+    def __setitem__(self, key: object, value: Any) -> None:
         if self.items.dtype != object:
-            reason = "it writes to an array that outlasts the call"
             advice = "Make the array inside the function, with np.zeros or .copy()"
-            current().stop(HasEffect(reason, advice, users_place()))
+            refuse("it writes to an array that outlasts the call", advice, HasEffect)
         if not self.items.flags.writeable:
             refuse("it writes to an array that x has chosen from several", "Write to a .copy()")
         Numeric.dispatch(operator.setitem, self, key, value)
         current().aliases.after_write(self.items)
 
-    def like(self, items: Any) -> Any:
+    def like(self, items: object) -> Any:
         """An array or a scalar of this array's type."""
         if isinstance(items, np.ndarray):
             return Array(items, self.dtype)
         return cast(items, self.dtype.type)
 
-    def item(self, *place: Any) -> Any:
+    def item(self, *place: int) -> Any:
         return cast(plainly(self.items.item, *place), native_type(self.dtype.type))
 
     def tolist(self) -> Any:
-        native = native_type(self.dtype.type)
-        return objects([cast(scalar, native) for scalar in self.scalars()], self.shape).tolist()
+        return objects(map(as_native, self.scalars()), self.shape).tolist()
 
-    def fill(self, value: Any) -> None:
+    def fill(self, value: object) -> None:
         self[...] = value
 
-    def sort(self, *arguments: Any, **options: Any) -> None:
+    def sort(self, *arguments: object, **options: object) -> None:
         self[...] = Numeric.dispatch(np.sort, self, *arguments, **options)
 
     def __bool__(self) -> bool:
@@ -128,7 +107,7 @@ class Array(Numeric):
     def __contains__(self, value: Any) -> bool:
         return bool((self == value).any())
 
-    def __copy__(self, memo: Any = None) -> Any:
+    def __copy__(self, memo: object = None) -> Self:
         return self.copy("K")
 
     __deepcopy__ = __copy__
@@ -148,11 +127,11 @@ class _Flat(Array):
     items = property(lambda self: self._array.items.ravel())
     memory = property(lambda self: self._array.items)
 
-    def __getitem__(self, key: Any) -> Any:
+    def __getitem__(self, key: object) -> Any:
         found = super().__getitem__(key)
         return found.copy() if isinstance(found, Array) else found
 
-    def __setitem__(self, key: Any, value: Any) -> None:
+    def __setitem__(self, key: object, value: Any) -> None:
         line = self._array.flatten()
         line[key] = value
         self._array[...] = line.reshape(self._array.shape)
@@ -172,7 +151,7 @@ class Selection(Numeric):
     size = property(lambda self: cast(self.mask.sum(), int))
     dtype = property(lambda self: self.values.dtype)
 
-    def __setitem__(self, key: Any, value: Any) -> None:
+    def __setitem__(self, key: object, value: Any) -> None:
         """Only all at once, which is what `selection *= 2` does."""
         is_whole = key is Ellipsis or (isinstance(key, slice) and key == slice(None))
         is_alike = isinstance(value, Selection) and value.has_mask(self.mask)
@@ -181,26 +160,19 @@ class Selection(Numeric):
         self.values[...] = value.values if is_alike else value
 
     def has_mask(self, mask: Array) -> bool:
-        def key(flag: Any) -> Any:
+        def key(flag: object) -> object:
             return (term_of(flag).place,) if isinstance(flag, Symbol) else bool(flag)
 
         return list(map(key, self.mask.scalars())) == list(map(key, mask.scalars()))
 
-    def __len__(self, *_: Any) -> Any:
+    def __len__(self, *_: object) -> Any:
         advice = "Keep the length, with np.where(mask, values, 0)"
         refuse("a mask that depends on x picks an array whose length is not known", advice)
 
     __iter__ = __getitem__ = __array__ = __bool__ = __len__
 
 
-Value: TypeAlias = Scalar | Array | Selection  # what a form gives
-ArrayLike: TypeAlias = Value | np.ndarray | Sequence["ArrayLike"]  # and what it takes
-Shape: TypeAlias = int | tuple[int, ...]
-Axis: TypeAlias = int | tuple[int, ...] | None
-Order: TypeAlias = Literal["K", "A", "C", "F"] | None
-
-
-def _in_place(ufunc: np.ufunc) -> Method:
+def _in_place(ufunc: np.ufunc) -> Function:
     return lambda array, other: Numeric.dispatch(ufunc, array, other, out=array)
 
 
@@ -209,7 +181,7 @@ for _name, _ufunc in ARITHMETIC.items():
         setattr(_kind, f"__i{_name}__", _in_place(_ufunc))
 
 
-def laid_out(array: Array, like: np.ndarray, order: Any = "K") -> Array:
+def laid_out(array: Array, like: np.ndarray, order: Order = "K") -> Array:
     """In the order in memory that `like` has, which decides whether `reshape` gives a view."""
     if array.ndim < 2 or array.shape != like.shape:
         return array
@@ -218,11 +190,11 @@ def laid_out(array: Array, like: np.ndarray, order: Any = "K") -> Array:
     return Array(items, array.dtype)
 
 
-def objects(scalars: Iterable[Any], shape: tuple[int, ...]) -> np.ndarray:
+def objects(scalars: Iterable[object], shape: tuple[int, ...]) -> np.ndarray:
     return np.fromiter(scalars, object, int(np.prod(shape))).reshape(shape)
 
 
-def array_of(scalars: list[Any], shape: tuple[int, ...], dtype: Any = None) -> Array:
+def array_of(scalars: Sequence[Scalar], shape: tuple[int, ...], dtype: Dtype = None) -> Array:
     """Without a dtype, it has the one that NumPy would choose."""
     if dtype is None:
         dtype = np.result_type(*set(map(type_of, scalars))) if scalars else float
@@ -237,7 +209,7 @@ def read_only(array: np.ndarray) -> Array:
     return Array(view, array.dtype)
 
 
-def as_array(value: Any) -> Array:
+def as_array(value: object) -> Array:
     """What `np.asarray` makes of it."""
     if isinstance(value, Array):
         return value
@@ -257,22 +229,13 @@ def as_array(value: Any) -> Array:
     return array_of(plain.ravel().tolist(), plain.shape)
 
 
-def holds_symbols(value: Any) -> bool:
-    if isinstance(value, Array):
-        return value.is_symbolic()
-    if isinstance(value, list | tuple):
-        return any(map(holds_symbols, value))
-    if isinstance(value, np.ndarray) and value.dtype == object:
-        return any(map(holds_symbols, value.flat))
-    return isinstance(value, Numeric)
+def move_axes(value: object, source: int | Iterable[int], destination: int | range) -> Array:
+    return Numeric.dispatch(np.moveaxis, as_array(value), source, destination)
 
 
-def without_arrays(value: Any) -> Any:
+@throughout
+def without_arrays(value: object) -> object:
     """With NumPy's own arrays in place of ours, for a library to work on."""
     if isinstance(value, Array):
         return objects(value.scalars(), value.shape) if value.is_symbolic() else value.__array__()
-    if type(value) in (list, tuple):
-        return type(value)(map(without_arrays, value))
-    if type(value) is dict:
-        return {unwrapped(key): without_arrays(item) for key, item in value.items()}
     return unwrapped(value)

@@ -5,6 +5,8 @@ rewrite.py can set apart, is explored alone and merged at its end, which makes 2
 """
 
 import contextlib
+import dis
+import inspect
 import types
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
@@ -14,13 +16,12 @@ import numpy as np
 
 from swarmsweep.kernels.tracing.aliases import storage_of
 from swarmsweep.kernels.tracing.arrays import Array
-from swarmsweep.kernels.tracing.choices import Unlike, blend, link
+from swarmsweep.kernels.tracing.choices import Unlike, blend, link, select
 from swarmsweep.kernels.tracing.graph import Term
-from swarmsweep.kernels.tracing.handlers import insist_that_python_raises
+from swarmsweep.kernels.tracing.handlers import Function, insist_that_python_raises
 from swarmsweep.kernels.tracing.numeric import Numeric
 from swarmsweep.kernels.tracing.snapshots import UNSET, CannotRepeat, Snapshot, same_items
-from swarmsweep.kernels.tracing.state import MOST_WAYS, Way, current, inside_try, place_among
-from swarmsweep.kernels.tracing.symbols import select
+from swarmsweep.kernels.tracing.state import MOST_WAYS, Part, Way, current, inside_try, place_among
 
 _Value = TypeVar("_Value")
 
@@ -33,7 +34,7 @@ class Outcome:
     contents: list[Any]  # of the snapshot, at the end
 
 
-def explore(run: Callable[[], Any], snapshot: Snapshot) -> list[Outcome]:
+def explore(run: Callable[[], object], snapshot: Snapshot) -> list[Outcome]:
     """Depth first, with True before False."""
     trace, outcomes = current(), []
     script: list[bool] = []
@@ -89,11 +90,25 @@ class Merger:
     def __init__(self, outside: Container[int]) -> None:
         self._outside = outside
 
-    def branch(self, key: Any, part: Callable[[Any], Any], test: Any) -> Any:
+    def branch(self, key: Part, part: Callable[[object], object], test: object) -> object:
         """`part(test)`, which has only one way to go unless the test depends on x."""
         return self.merged(key, part, test) if isinstance(test, Numeric) else part(test)
 
-    def merged(self, key: Any, part: Any, /, *arguments: Any, **keywords: Any) -> Any:
+    def merging(self, function: types.FunctionType) -> object:
+        """A function whose ways are merged when it returns."""
+        code = function.__code__
+        jumps = any(instruction.opcode in dis.hasjrel for instruction in dis.get_instructions(code))
+        if not jumps or code.co_flags & inspect.CO_GENERATOR:
+            return function
+
+        def run(*arguments: object, **keywords: object) -> object:
+            return self.merged(code, function, *arguments, **keywords)
+
+        return run
+
+    def merged(
+        self, key: Part, part: Function, /, *arguments: object, **keywords: object
+    ) -> object:
         """`part(*arguments, **keywords)`, with its ways merged. `key` names the part."""
         trace = current()
         snapshot = None
@@ -129,13 +144,13 @@ class Merger:
 class _Join:
     """Merges the result and the snapshot's contents of two ways."""
 
-    def __init__(self, key: Any, part: Any, snapshot: Snapshot, outside: Container[int]) -> None:
+    def __init__(self, key: Part, part: Any, snapshot: Snapshot, outside: Container[int]) -> None:
         self._key, self._snapshot, self._outside = key, snapshot, outside
         cells = map(id, part.__closure__ or ())
         self._names = dict(zip(cells, part.__code__.co_freevars, strict=True))
 
-    def __call__(self, question: Term, chosen: list[Any], otherwise: list[Any]) -> list[Any]:
-        self._made_of: dict[int, Any] = {}  # by the id of each new object of either way
+    def __call__(self, question: Term, chosen: list[Any], otherwise: list[Any]) -> list[object]:
+        self._made_of: dict[int, object] = {}  # by the id of each new object of either way
         joined = [self._values(question, chosen[0], otherwise[0])]
         for holder, a, b in zip(self._snapshot.holders, chosen[1:], otherwise[1:], strict=True):
             if isinstance(holder, types.CellType):
@@ -150,7 +165,7 @@ class _Join:
                 raise Unlike
         return joined
 
-    def _variable(self, question: Term, cell: types.CellType, a: Any, b: Any) -> Any:
+    def _variable(self, question: Term, cell: types.CellType, a: object, b: object) -> object:
         """One that cannot be merged is dropped. Most are never read again; if it is, we restart."""
         try:
             return self._values(question, a, b)
@@ -160,7 +175,7 @@ class _Join:
             current().dropped.setdefault(self._names[id(cell)], set()).add(self._key)
             return UNSET
 
-    def _values(self, question: Term, a: Any, b: Any) -> Any:
+    def _values(self, question: Term, a: object, b: object) -> object:
         if a is b:
             return a
         value = blend((a, b), lambda pair: select(question, *pair), on_made=self._link)
@@ -172,10 +187,10 @@ class _Join:
                 raise Unlike
         return value
 
-    def _is_old(self, value: Any) -> bool:
+    def _is_old(self, value: object) -> bool:
         return self._snapshot.has(value) or id(value) in self._outside
 
-    def _link(self, made: Any, sides: Sequence[Any]) -> None:
+    def _link(self, made: object, sides: Sequence[object]) -> None:
         """What a way has made for itself is gone after the merge, unless it had two names."""
         others = []
         for side in sides:

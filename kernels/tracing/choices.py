@@ -10,19 +10,12 @@ from typing import Any
 import numpy as np
 
 from swarmsweep.kernels.tracing.arrays import Array, array_of, laid_out
-from swarmsweep.kernels.tracing.graph import Term
-from swarmsweep.kernels.tracing.kinds import common_type, kind_of_type
+from swarmsweep.kernels.tracing.complexes import Complex
+from swarmsweep.kernels.tracing.graph import Term, where
+from swarmsweep.kernels.tracing.kinds import NATIVE, common_type, kind_of_type, type_of
 from swarmsweep.kernels.tracing.operations import Op
-from swarmsweep.kernels.tracing.state import HANDLERS, current, present_line
-from swarmsweep.kernels.tracing.symbols import (
-    Scalar,
-    Symbol,
-    is_scalar,
-    select,
-    term_of,
-    type_of,
-    typed,
-)
+from swarmsweep.kernels.tracing.state import HANDLERS, Part, current, present_line
+from swarmsweep.kernels.tracing.symbols import Scalar, Symbol, complex_of, is_scalar, term_of, typed
 
 _LONGEST_CHAIN = 4  # a longer list of constants is quicker read from memory
 _CODE = (type, types.FunctionType, types.MethodType, functools.partial)
@@ -37,7 +30,39 @@ class Unlike(Exception):
     """The values differ in more than their numbers."""
 
 
-def table_of(scalars: Sequence[Any]) -> Callable[[Term], Any]:
+def where_native(value: object) -> Term:
+    native: Term | None = getattr(value, "native", None)
+    return current().graph.term(type_of(value) in NATIVE) if native is None else native
+
+
+def is_mixed(value: object) -> bool:
+    return isinstance(value, Symbol) and value.native is not None
+
+
+def keeps_types(type_: type) -> bool:
+    return type_ is np.bool_ or HANDLERS in current().unmerged
+
+
+def with_either_type(
+    result: Scalar, condition: Callable[[], Term], chosen: Scalar, otherwise: Scalar
+) -> Scalar:
+    """Note which type a choice has where, if that can matter: `max(0.0, x[0])` may be a float."""
+    differs = type_of(chosen) is not type_of(otherwise) or is_mixed(chosen) or is_mixed(otherwise)
+    if differs and isinstance(result, Symbol) and keeps_types(result.type):
+        result.native = where(condition(), where_native(chosen), where_native(otherwise))
+    return result
+
+
+def select(condition: Term, chosen: Scalar, otherwise: Scalar) -> Scalar:
+    type_ = common_type(type_of(chosen), type_of(otherwise))
+    if kind_of_type(type_) != "c":
+        result = typed(where(condition, term_of(chosen), term_of(otherwise)), type_)
+        return with_either_type(result, lambda: condition, chosen, otherwise)
+    a, b = complex_of(chosen), complex_of(otherwise)
+    return typed(Complex(where(condition, a.real, b.real), where(condition, a.imag, b.imag)), type_)
+
+
+def table_of(scalars: Sequence[Scalar]) -> Callable[[Term], Scalar]:
     """A function from a place in the list, which must be within it, to what stands there."""
     kinds = set(map(type_of, scalars))
     type_ = common_type(*kinds)
@@ -56,7 +81,7 @@ def table_of(scalars: Sequence[Any]) -> Callable[[Term], Any]:
     return lambda place: typed((place + start).apply(Op.LOOKUP), type_)
 
 
-def link(made: Any, options: Sequence[Any], part: Any) -> None:
+def link(made: object, options: Sequence[Any], part: Part) -> None:
     """If a change to one of them matters to the others, the trace begins again without `part`."""
     trace = current()
     objection = functools.partial(trace.restart_without, part)
@@ -83,7 +108,7 @@ def blend(
     `on_made` is given each new object that can be changed, with those that it stands for.
     """
 
-    def inner(parts: Sequence[Any]) -> Any:
+    def inner(parts: Sequence[object]) -> Any:
         try:
             return blend(parts, of_scalars, on_made, of_unlike)
         except Unlike:
@@ -122,7 +147,7 @@ def blend(
     return made
 
 
-def _is_record(value: Any) -> bool:
+def _is_record(value: object) -> bool:
     return isinstance(value, types.SimpleNamespace) or (
         type(value).__new__ is object.__new__
         and type(value).__dictoffset__ != 0

@@ -9,10 +9,11 @@ import collections
 import enum
 import inspect
 import types
+from collections.abc import Callable
 from typing import Any, Protocol
 
 from swarmsweep.kernels.tracing import harmless
-from swarmsweep.kernels.tracing.foreign import Opaque
+from swarmsweep.kernels.tracing.foreign import Foreign
 from swarmsweep.kernels.tracing.forms import python
 from swarmsweep.kernels.tracing.handlers import has_handlers
 from swarmsweep.kernels.tracing.references import names_in
@@ -32,28 +33,28 @@ class Copier(Protocol):
 
     originals: Watch
     effects: Watch
-    builtins: dict[str, Any]
+    builtins: dict[str, object]
 
-    def copy(self, value: Any, name: str) -> Any: ...
-    def keep(self, value: Any, made: Any) -> Any: ...
-    def kept(self, value: Any) -> Any: ...
-    def wrap(self, plain: Any, original: Any) -> Any: ...
-    def is_followed(self, value: Any) -> bool: ...
-    def foreign(self, value: Any, name: str) -> Any: ...
-    def of_a_library(self, value: Any, name: str) -> Any: ...
+    def copy(self, value: object, name: str) -> Any: ...
+    def keep(self, value: object, made: object) -> Any: ...
+    def kept(self, value: object) -> Any: ...
+    def wrap(self, plain: types.FunctionType, original: types.FunctionType) -> object: ...
+    def is_followed(self, value: object) -> bool: ...
+    def foreign(self, value: object, name: str) -> Foreign: ...
+    def of_a_library(self, value: object, name: str) -> object: ...
 
 
 class Uncached:
     """A `cached_property` that leaves no mark on its object."""
 
-    def __init__(self, function: Any) -> None:
+    def __init__(self, function: Callable[[object], object]) -> None:
         self._function = function
 
-    def __get__(self, instance: Any, owner: Any = None) -> Any:
+    def __get__(self, instance: object, owner: type | None = None) -> object:
         return self if instance is None else self._function(instance)
 
 
-def copy_function(sandbox: Copier, function: Any) -> Any:
+def copy_function(sandbox: Copier, function: types.FunctionType) -> object:
     code, global_names = rewritten(function.__code__), names_in(function.__code__).globals
     space: dict[str, Any] = {"__builtins__": sandbox.builtins, "__name__": function.__module__}
     space["__warningregistry__"] = {}  # which a library's warning would otherwise add
@@ -61,7 +62,7 @@ def copy_function(sandbox: Copier, function: Any) -> Any:
     plain = types.FunctionType(code, space, None, None, tuple(cells[n] for n in code.co_freevars))
     made = sandbox.keep(function, sandbox.wrap(plain, function))
 
-    def reached() -> dict[str, Any]:
+    def reached() -> dict[str, object]:
         known = collections.ChainMap(function.__globals__, vars(builtins))
         closure = zip(cells, map(read, function.__closure__ or ()), strict=True)
         return {name: known.get(name, UNSET) for name in global_names} | dict(closure)
@@ -90,7 +91,7 @@ def _reaches_nothing(sandbox: Copier, kind: type) -> bool:
     return not any(use.globals or use.written_variables or use.written_attributes for use in used)
 
 
-def copy_class(sandbox: Copier, kind: type, name: str) -> Any:
+def copy_class(sandbox: Copier, kind: type, name: str) -> object:
     if python.needs_stand_in(kind):
         return python.stand_in(kind)
     is_error = issubclass(kind, BaseException)
@@ -107,7 +108,8 @@ def copy_class(sandbox: Copier, kind: type, name: str) -> Any:
     if any(type(ancestor) not in _METACLASSES for ancestor in (kind, *bases)):
         return sandbox.foreign(kind, name)
     current().has_exits |= "__exit__" in vars(kind)
-    made = type(kind)(kind.__name__, tuple(bases), {"__module__": kind.__module__})
+    metaclass: Callable[..., type] = type(kind)
+    made = metaclass(kind.__name__, tuple(bases), {"__module__": kind.__module__})
     sandbox.keep(kind, made)
     sandbox.originals.members("", lambda: dict(vars(kind)))
     for key, member in list(vars(kind).items()):
@@ -122,10 +124,10 @@ def copy_class(sandbox: Copier, kind: type, name: str) -> Any:
     return made
 
 
-def copy_instance(sandbox: Copier, value: Any, name: str) -> Any:
+def copy_instance(sandbox: Copier, value: object, name: str) -> object:
     """Of a container, or of a class of the user's. No constructor runs."""
     kind = sandbox.copy(type(value), name)
-    if isinstance(kind, Opaque):
+    if isinstance(kind, Foreign):
         return sandbox.foreign(value, name)
     ancestors = (base for base in type(value).__mro__ if base.__module__ not in ("typing", "abc"))
     base: Any = next(ancestor for ancestor in ancestors if not sandbox.is_followed(ancestor))
@@ -147,7 +149,7 @@ def copy_instance(sandbox: Copier, value: Any, name: str) -> Any:
     return made
 
 
-def _fill_attributes(sandbox: Copier, value: Any, made: Any) -> None:
+def _fill_attributes(sandbox: Copier, value: object, made: object) -> None:
     if type(made).__dictoffset__:
         attributes = {key: sandbox.copy(held, key) for key, held in attributes_of(value).items()}
         object.__getattribute__(made, "__dict__").update(attributes)

@@ -13,7 +13,7 @@ import numpy as np
 _VALUES = (numbers.Number, PurePath, datetime.date, datetime.timedelta, bytearray, array.array)
 
 
-def pickled_hash(value: Any) -> str:
+def pickled_hash(value: object) -> str:
     import joblib  # which is slow to import
 
     try:
@@ -22,7 +22,7 @@ def pickled_hash(value: Any) -> str:
         return type(value).__qualname__
 
 
-def data_in(value: Any) -> Any:
+def data_in(value: Any) -> object:
     """What a table, a curve or the like holds, in arrays and plain containers.
 
     None for any other object. That may be a generator, a logger or a handle, which changes by being

@@ -6,7 +6,6 @@ the list of steps, so formulas that differ only in their matrices share their ma
 
 import operator
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from llvmlite import ir
@@ -58,28 +57,30 @@ class Memory:
         self.writer, self.builder = writer, writer.builder
         self._alignment = min(8 * writer.width, 64)
 
-    def whole(self, address: Any, place: Any) -> Any:
+    def whole(self, address: ir.Value, place: ir.Value | int) -> ir.Value:
         return self.builder.load(self.writer.offset(address, place), typ=INT64)
 
-    def number(self, address: Any, place: Any) -> Real:
+    def number(self, address: ir.Value, place: ir.Value | int) -> Real:
         """The same in every lane."""
         scalar = self.builder.load(self.writer.offset(address, place), typ=DOUBLE)
         return Real(self.writer, self.writer.broadcast(scalar))
 
-    def load(self, address: Any, place: Any) -> Real:
+    def load(self, address: ir.Value, place: ir.Value | int) -> Real:
         at = self.writer.offset(address, place, self.writer.reals)
         loaded = self.builder.load(at, typ=self.writer.reals, align=self._alignment)
         return Real(self.writer, loaded)
 
-    def store(self, address: Any, place: Any, value: Real) -> None:
+    def store(self, address: ir.Value, place: ir.Value | int, value: Real) -> None:
         at = self.writer.offset(address, place, self.writer.reals)
         self.builder.store(value.value, at, align=self._alignment)
 
-    def data(self) -> Any:
+    def data(self) -> ir.Value:
         return self.builder.load(self.writer.module.globals["data"], typ=POINTER)
 
 
-def _write_body(memory: Memory, body: Body, leaf: Callable[[Node], Real], slot: Any) -> Real:
+def _write_body(
+    memory: Memory, body: Body, leaf: Callable[[Node], Real], slot: Callable[[int], ir.Value | int]
+) -> Real:
     """Returns the last value. `slot` gives the place to which a store's detail refers."""
     writer = memory.writer
     values: list[Real | Flag] = []
@@ -149,14 +150,14 @@ def _write_product(memory: Memory, body: Body) -> None:
         following[0] = writer.offset(columns, memory.builder.mul(count, INT64(1 + BLOCK_ROWS)))
 
 
-def _column(memory: Memory, columns: Any, index: Any) -> tuple[Real, Any]:
+def _column(memory: Memory, columns: ir.Value, index: ir.Value) -> tuple[Real, ir.Value]:
     """Its operand, and the address of its entries."""
     writer = memory.writer
     start = writer.offset(columns, memory.builder.mul(index, INT64(1 + BLOCK_ROWS)))
     return memory.load(writer.function.args[1], memory.whole(start, 0)), writer.offset(start, 1)
 
 
-def _sums_across_lanes(memory: Memory, count: Any, columns: Any) -> list[Real]:
+def _sums_across_lanes(memory: Memory, count: ir.Value, columns: ir.Value) -> list[Real]:
     writer, sums = memory.writer, []
     together = BLOCK_ROWS if has_avx512() else 2  # as many as the registers hold
     for first in range(0, BLOCK_ROWS, together):
@@ -170,10 +171,10 @@ def _sums_across_lanes(memory: Memory, count: Any, columns: Any) -> list[Real]:
     return sums
 
 
-def _sums_across_rows(memory: Memory, count: Any, columns: Any) -> list[Real]:
+def _sums_across_rows(memory: Memory, count: ir.Value, columns: ir.Value) -> list[Real]:
     writer, builder, kind = memory.writer, memory.builder, ir.VectorType(DOUBLE, BLOCK_ROWS)
 
-    def lanes(vector: Any, chosen: list[int]) -> Any:
+    def lanes(vector: ir.Value, chosen: list[int]) -> ir.Value:
         mask = ir.Constant(ir.VectorType(ir.IntType(32), len(chosen)), chosen)
         return builder.shuffle_vector(vector, vector, mask)
 
@@ -188,20 +189,16 @@ def _sums_across_rows(memory: Memory, count: Any, columns: Any) -> list[Real]:
 _WRITERS = {"once": _write_once, "loop": _write_loop, "product": _write_product}
 
 
-class Function:
-    """A C function that runs a schedule on its first argument, and then `finish`.
+# Given the slots, and the address of the list of result slots, it writes the rest of a function
+# and returns its int64.
+Finish = Callable[[Memory, ir.Value, ir.Value], ir.Value]
 
-    `finish(memory, slots, lists)` writes the rest, and returns the function's int64. `lists` is the
-    address of the schedule's result slots. The function returns 1 if it can get no workspace.
-    """
+
+class Function:
+    """A C function that runs a schedule on its first argument, or returns 1 for want of memory."""
 
     def __init__(
-        self,
-        schedule: Schedule,
-        tables: np.ndarray,
-        width: int,
-        arguments: int,
-        finish: Callable[[Memory, Any, Any], Any],
+        self, schedule: Schedule, tables: np.ndarray, width: int, arguments: int, finish: Finish
     ) -> None:
         module = ir.Module()
         pointer = ir.GlobalVariable(module, POINTER, "data")
@@ -219,7 +216,7 @@ class Function:
         memory = Memory(Writer(entry, width))
         slots, allocated = _workspace(memory, schedule.slot_count)
         data = memory.data()
-        _run_steps(memory, functions, slots, data, starts[-1], len(steps))
+        _run_steps(memory, functions, slots, data, range(starts[-1], len(self._data), 3))
         status = finish(memory, slots, memory.writer.offset(data, starts[0]))
         if allocated:
             memory.writer.call("free", ir.VoidType(), allocated)
@@ -230,7 +227,7 @@ class Function:
         self.address = self.code.address("entry")
 
     @staticmethod
-    def _step(module: Any, width: int, number: int, kind: str, body: Body) -> Any:
+    def _step(module: ir.Module, width: int, number: int, kind: str, body: Body) -> ir.Function:
         function = ir.Function(module, _STEP, f"{kind}{number}")
         function.linkage = "internal"
         for argument in function.args[:3]:
@@ -241,7 +238,7 @@ class Function:
         return function
 
 
-def _workspace(memory: Memory, count: int) -> tuple[Any, Any]:
+def _workspace(memory: Memory, count: int) -> tuple[ir.Value, ir.Value]:
     """Its address, and the one to free if it is not on the stack."""
     writer, builder = memory.writer, memory.builder
     size = 8 * writer.width * count
@@ -258,12 +255,12 @@ def _workspace(memory: Memory, count: int) -> tuple[Any, Any]:
 
 
 def _run_steps(
-    memory: Memory, functions: list[Any], slots: Any, data: Any, start: int, count: int
+    memory: Memory, functions: list[ir.Function], slots: ir.Value, data: ir.Value, steps: range
 ) -> None:
     """Each step is three numbers: its function, where its rows start, and its turns."""
     writer, builder = memory.writer, memory.builder
-    with writer.loop(INT64(count), []) as index:
-        step = writer.offset(data, builder.add(INT64(start), builder.mul(index, INT64(3))))
+    with writer.loop(INT64(len(steps)), []) as index:
+        step = writer.offset(data, builder.add(INT64(steps.start), builder.mul(index, INT64(3))))
         rows, turns = writer.offset(data, memory.whole(step, 1)), memory.whole(step, 2)
         after = builder.append_basic_block()
         switch = builder.switch(memory.whole(step, 0), after)

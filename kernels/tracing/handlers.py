@@ -15,19 +15,14 @@ import types
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
+from swarmsweep.kernels.tracing.foreign import WRITING_METHODS, refuse_writing
 from swarmsweep.kernels.tracing.references import instructions_in
-from swarmsweep.kernels.tracing.state import (
-    HANDLERS,
-    MARK,
-    Restart,
-    Untraceable,
-    current,
-    in_users_words,
-    place_among,
-    refuse,
-)
+from swarmsweep.kernels.tracing.state import HANDLERS, MARK, Untraceable, current, place_among
+
+# A call that the tracer hands on, whatever it is.
+Function = Callable[..., object]
+Arguments = tuple[Any, ...]
+Options = dict[str, Any]
 
 _OF_VALUES = (ArithmeticError, LookupError, ValueError, NameError, ImportError)
 _PLAIN_TYPES = re.compile(r"NoneType|bool|int|float|complex|str|list|tuple|dict|set|numpy\.\w+")
@@ -39,10 +34,9 @@ _PASSING_ON = (  # the modules that hand the function's own steps on to Python
     *("arrays", "branches", "foreign", "handlers", "numeric", "sandbox"),
     *("forms", "indexing", "mathematics", "python", "wrappers"),
 )
-WRITING_METHODS = frozenset(("tofile", "dump"))  # the only two of NumPy's scalars and arrays
 
 
-def plainly(function: Callable[..., Any], /, *arguments: Any, **options: Any) -> Any:
+def plainly(function: Callable[..., Any], /, *arguments: object, **options: object) -> Any:
     """Make the very call that Python would make, so that its errors count as the function's own."""
     return function(*arguments, **options)
 
@@ -55,7 +49,7 @@ def is_raised_on_purpose(error: BaseException) -> bool:
     return bool(last and dis.opname[last.tb_frame.f_code.co_code[last.tb_lasti]] == "RAISE_VARARGS")
 
 
-def _is_ours(module: Any) -> bool:
+def _is_ours(module: object) -> bool:
     return str(module).startswith(f"{__package__}.")
 
 
@@ -89,13 +83,19 @@ def is_pythons(error: BaseException) -> bool:
     return isinstance(error, _OF_VALUES)
 
 
+def in_users_words(error: Exception) -> str:
+    """Its message, without the names of the tracer's own classes and functions."""
+    text = re.sub(r"^[\w.<>]+\(\) ", "", str(error)).rstrip(".")
+    text = re.sub(r"'?\b(Array|Selection)\b'?( object)?", "an array that depends on x", text)
+    return re.sub(r"'?\bSymbol\b'?( object)?", "a number that depends on x", text)
+
+
 def insist_that_python_raises(error: BaseException) -> None:
     """Otherwise the trace ends, or begins again if a variable that it dropped is missed."""
     trace = current()
     for name, parts in trace.dropped.items():
         if isinstance(error, NameError) and f"'{name}'" in str(error):
-            trace.unmerged |= parts
-            trace.stop(Restart())
+            trace.restart_without(*parts)
     if is_pythons(error):
         trace.genuine[id(error)] = error
         return
@@ -121,11 +121,11 @@ def keep_watch_on(code: types.CodeType) -> None:
     trace.functions |= {each.co_qualname for each in codes}
     trace.has_exits |= any(each.co_name == "__exit__" for each in codes)
     if HANDLERS not in trace.unmerged and has_handlers(code):
-        trace.unmerged.add(HANDLERS)
         if trace.ways:
-            trace.stop(Restart())
+            trace.restart_without(HANDLERS)
+        trace.unmerged.add(HANDLERS)
     if any(isinstance(operand, str) and operand in WRITING_METHODS for operand in operands):
-        sys.setprofile(_refuse_writing)
+        sys.setprofile(refuse_writing)
 
 
 def watch_handlers() -> None:
@@ -135,13 +135,13 @@ def watch_handlers() -> None:
         sys.settrace(_on_call)
 
 
-def _on_call(frame: types.FrameType, event: str, argument: Any) -> Any:
+def _on_call(frame: types.FrameType, event: str, argument: object) -> Any:
     if MARK not in frame.f_builtins or not frame.f_code.co_exceptiontable:
         return None
     frame.f_trace_lines = False
     lines_since_halt: set[int] = set()
 
-    def on_event(frame: types.FrameType, event: str, argument: Any) -> Any:
+    def on_event(frame: types.FrameType, event: str, argument: Any) -> object:
         trace = current()
         if event == "exception":
             _, error, trail = argument
@@ -157,9 +157,3 @@ def _on_call(frame: types.FrameType, event: str, argument: Any) -> Any:
         return on_event
 
     return on_event
-
-
-def _refuse_writing(frame: types.FrameType, event: str, function: Any) -> None:
-    is_writing = event == "c_call" and function.__name__ in WRITING_METHODS
-    if is_writing and isinstance(getattr(function, "__self__", None), np.generic | np.ndarray):
-        refuse(f"it uses {function.__name__}, which writes a file", "Move that out of the function")

@@ -7,7 +7,6 @@ listed is not called: the function then takes another path.
 import itertools
 import sys
 import types
-from typing import Any
 
 import numpy as np
 
@@ -194,7 +193,7 @@ PACKAGES = frozenset(module.partition(".")[0] for module in _FUNCTIONS)
 MODULES = frozenset((*_FUNCTIONS, *PACKAGES, "numpy.polynomial", "numpy.random", "string"))
 
 
-def is_harmless_function(value: Any) -> bool:
+def is_harmless_function(value: object) -> bool:
     """It must be the very object that the library has under that name, whatever it is called."""
     name = str(getattr(value, "__name__", "_"))
     if isinstance(value, np.ufunc):  # one of the user's making may have effects
@@ -213,7 +212,7 @@ def is_harmless_function(value: Any) -> bool:
     )
 
 
-def active_argument(arguments: tuple[Any, ...], options: dict[str, Any]) -> str | None:
+def active_argument(arguments: tuple[object, ...], options: dict[str, object]) -> str | None:
     """The name of one with which a listed function would do more than compute."""
     nested = options.get("options")
     given = options | (nested if isinstance(nested, dict) else {})
@@ -222,7 +221,7 @@ def active_argument(arguments: tuple[Any, ...], options: dict[str, Any]) -> str 
     return next(itertools.chain(names, (text for text in texts if text in _PRESENT)), None)
 
 
-def is_harmless_object(value: Any) -> bool:
+def is_harmless_object(value: object) -> bool:
     names = (f"{kind.__module__}.{kind.__name__}" for kind in type(value).__mro__)
     is_of_a_library = type(value).__module__.lstrip("_").partition(".")[0] in PACKAGES
     return is_of_a_library and any(name.startswith(_CLASSES) for name in names)

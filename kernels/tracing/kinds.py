@@ -3,11 +3,24 @@
 import functools
 import numbers
 from collections.abc import Callable
+from typing import Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import DTypeLike
 
+Dtype: TypeAlias = DTypeLike | None
+Order: TypeAlias = Literal["K", "A", "C", "F"] | None
+
+NUMERIC_KINDS = "biufc"
 NUMBERS = (numbers.Number, np.bool_)
 NATIVE = (bool, int, float, complex)
+
+
+class Typed:
+    """It stands for a number of another type."""
+
+    __slots__ = ("type",)
+    type: type
 
 
 @functools.cache
@@ -18,6 +31,14 @@ def kind_of_type(type_: type) -> str:
     if issubclass(type_, numbers.Integral):
         return "i"
     return "c" if issubclass(type_, complex | np.complexfloating) else "f"
+
+
+def type_of(value: object) -> type:
+    return value.type if isinstance(value, Typed) else type(value)
+
+
+def kind_of(value: object) -> str:
+    return kind_of_type(type_of(value))
 
 
 def native_type(type_: type) -> type:

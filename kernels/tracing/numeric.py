@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
+from swarmsweep.kernels.tracing.handlers import Arguments, Function, Options
 from swarmsweep.kernels.tracing.state import MARK, NO_FORM_ADVICE, genuine, refuse
 
 # By the name of Python's operator. These have reflected and in-place forms too.
@@ -30,7 +31,7 @@ _METHODS = (
     *("astype", "ravel", "squeeze", "swapaxes", "diagonal", "repeat", "take"),
 )
 
-Method = Callable[..., object]  # that only Python itself calls, for an operator
+_Maker = Callable[..., Function]
 
 
 class Numeric:
@@ -49,38 +50,45 @@ class Numeric:
         __and__ = __rand__ = __or__ = __ror__ = __lt__ = __le__ = __gt__ = __ge__ = __add__
         __abs__ = __invert__ = __neg__
 
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+    def __array_ufunc__(
+        self, ufunc: np.ufunc, method: str, *inputs: object, **options: object
+    ) -> object:
         function = ufunc if method == "__call__" else getattr(ufunc, method)
         return Numeric.dispatch(function, *inputs, **options)
 
-    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
+    def __array_function__(
+        self, function: Function, types: object, arguments: Arguments, options: Options
+    ) -> object:
         return Numeric.dispatch(function, *arguments, **options)
 
-    def __divmod__(self, other: Any) -> Any:
+    def __divmod__(self, other: float) -> tuple[Self, Self]:
         return self // other, self % other
 
-    def __rdivmod__(self, other: Any) -> Any:
+    def __rdivmod__(self, other: float) -> tuple[Self, Self]:
         return other // self, other % self
 
-    def copy(self, order: str = "C") -> Any:
+    def is_symbolic(self) -> bool:
+        return True
+
+    def copy(self, order: str = "C") -> Self:
         return Numeric.dispatch(np.copy, self, order=order)
 
-    def conjugate(self) -> Any:
+    def conjugate(self) -> Self:
         return Numeric.dispatch(np.conjugate, self) if self.dtype.kind == "c" else self
 
     conj = conjugate
 
-    def reshape(self, *shape: Any, **options: Any) -> Any:
+    def reshape(self, *shape: object, **options: object) -> Self:
         return Numeric.dispatch(np.reshape, self, shape[0] if len(shape) == 1 else shape, **options)
 
-    def transpose(self, *axes: Any) -> Any:
+    def transpose(self, *axes: object) -> Self:
         return Numeric.dispatch(np.transpose, self, axes[0] if len(axes) == 1 else axes or None)
 
-    def flatten(self, order: str = "C") -> Any:
+    def flatten(self, order: str = "C") -> Self:
         return self.ravel(order).copy()
 
     @property
-    def T(self) -> Any:
+    def T(self) -> Self:
         return self.transpose()
 
     def __getattr__(self, name: str) -> Any:
@@ -97,7 +105,15 @@ class Numeric:
         refuse(reason, NO_FORM_ADVICE)
 
 
-def give_operators(kind: type, binary: Callable[..., Method], unary: Callable[..., Method]) -> None:
+def holds_symbols(value: object) -> bool:
+    if isinstance(value, list | tuple):
+        return any(map(holds_symbols, value))
+    if isinstance(value, np.ndarray) and value.dtype == object:
+        return any(map(holds_symbols, value.flat))
+    return isinstance(value, Numeric) and value.is_symbolic()
+
+
+def give_operators(kind: type, binary: _Maker, unary: _Maker) -> None:
     """Each method is made from the function in `operator` and the ufunc that it stands for."""
     for name, ufunc in (ARITHMETIC | _COMPARISONS).items():
         function = getattr(operator, f"__{name}__")
@@ -108,7 +124,7 @@ def give_operators(kind: type, binary: Callable[..., Method], unary: Callable[..
         setattr(kind, f"__{name}__", unary(getattr(operator, f"__{name}__"), ufunc))
 
 
-def _operator(function: object, ufunc: np.ufunc, swapped: bool = False) -> Method:
+def _operator(function: object, ufunc: np.ufunc, swapped: bool = False) -> Function:
     if swapped:
         return lambda value, other: Numeric.dispatch(ufunc, other, value)
     return lambda *operands: Numeric.dispatch(ufunc, *operands)

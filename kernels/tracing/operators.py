@@ -3,33 +3,31 @@
 import functools
 import math
 import operator
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from swarmsweep.kernels.tracing.arithmetic import REAL_FORMS
+from swarmsweep.kernels.tracing.choices import is_mixed, keeps_types, where_native
 from swarmsweep.kernels.tracing.complexes import COMPLEX_FORMS
 from swarmsweep.kernels.tracing.graph import Term, where
-from swarmsweep.kernels.tracing.kinds import NATIVE, kind_of_type, result_type
-from swarmsweep.kernels.tracing.numeric import Method, give_operators
+from swarmsweep.kernels.tracing.handlers import Function
+from swarmsweep.kernels.tracing.kinds import NATIVE, kind_of, kind_of_type, result_type, type_of
+from swarmsweep.kernels.tracing.numeric import give_operators
 from swarmsweep.kernels.tracing.operations import Op
 from swarmsweep.kernels.tracing.state import NO_FORM_ADVICE, current, inside_try, refuse
 from swarmsweep.kernels.tracing.symbols import (
     LARGEST_EXACT,
+    Scalar,
     Symbol,
     cast,
     complex_of,
-    is_mixed,
     is_scalar,
-    keeps_types,
-    kind_of,
     term_of,
-    type_of,
     typed,
     unless_imaginary,
     unless_it_wraps,
-    where_native,
 )
 
 _LOGIC = {"bitwise_and": "logical_and", "bitwise_or": "logical_or", "bitwise_xor": "logical_xor"}
@@ -40,7 +38,7 @@ _MAY_WRAP = (*_SUMS_AND_PRODUCTS, "power", "square", "left_shift", "reciprocal")
 _OF_COMPLEX_TOO = (*_SUMS_AND_PRODUCTS, "divide", "power", "positive")
 
 
-def compute(name: str, operands: Sequence[Any], type_: type) -> Any:
+def compute(name: str, operands: Sequence[Scalar], type_: type) -> Scalar:
     """The ufunc of this name, on scalars of which some are symbols."""
     is_complex = "c" in map(kind_of, operands)
     if name in _LOGIC or name == "invert":
@@ -78,7 +76,7 @@ def _as_whole(name: str, terms: list[Term], result: Term, type_: type) -> Term:
     return result + 0.0 if name in _MAY_GIVE_MINUS_ZERO else result
 
 
-def _bitwise(name: str, terms: list[Term], type_: type) -> Any:
+def _bitwise(name: str, terms: list[Term], type_: type) -> Scalar:
     if kind_of_type(type_) == "b":
         return typed(REAL_FORMS[_LOGIC.get(name, "logical_not")](*terms), type_)
     if name == "invert":
@@ -89,7 +87,7 @@ def _bitwise(name: str, terms: list[Term], type_: type) -> Any:
     return compute("remainder", [typed(terms[0], type_), int(mask) + 1], type_)
 
 
-def _operate(function: Callable[..., Any], name: str, operands: list[Any]) -> Any:
+def _operate(function: Function, name: str, operands: list[Scalar]) -> Scalar:
     """One of Python's operators, on scalars."""
     type_ = result_type(function, *map(type_of, operands))
     if name == "power" and type_ is int and current().ranges.of(term_of(operands[1]))[0] < 0:
@@ -105,7 +103,7 @@ def _operate(function: Callable[..., Any], name: str, operands: list[Any]) -> An
     return result
 
 
-def _as_pythons_own(name: str, operands: list[Any], result: Any, native: Term) -> None:
+def _as_pythons_own(name: str, operands: list[Scalar], result: Scalar, native: Term) -> None:
     """Where Python's own numbers do not behave as NumPy's."""
     trace, kind = current(), kind_of(result)
     if kind == "b" and name in ("add", "invert"):  # True + True is 2, and ~True is -2
@@ -137,8 +135,8 @@ def _as_pythons_own(name: str, operands: list[Any], result: Any, native: Term) -
         trace.imaginary = turns if trace.imaginary is None else trace.imaginary | turns
 
 
-def _binary(function: Callable[..., object], ufunc: np.ufunc, swapped: bool) -> Method:
-    def apply(symbol: Symbol, other: Any) -> Any:
+def _binary(function: Function, ufunc: np.ufunc, swapped: bool) -> Function:
+    def apply(symbol: Symbol, other: Any) -> object:
         operands = [other, symbol] if swapped else [symbol, other]
         if is_scalar(other):
             return _operate(function, ufunc.__name__, operands)
@@ -151,7 +149,7 @@ def _binary(function: Callable[..., object], ufunc: np.ufunc, swapped: bool) -> 
     return apply
 
 
-def _unary(function: Callable[..., object], ufunc: np.ufunc) -> Method:
+def _unary(function: Function, ufunc: np.ufunc) -> Function:
     return lambda symbol: _operate(function, ufunc.__name__, [symbol])
 
 

@@ -111,7 +111,9 @@ def _overwritten(instructions: list[dis.Instruction]) -> Iterator[str]:
             yield name.argval
 
 
-def steps_of(code: types.CodeType, describe: Callable[[Any], Any]) -> list[tuple[str, Any]]:
+def steps_of(
+    code: types.CodeType, describe: Callable[[object], object]
+) -> list[tuple[str, object]]:
     """Its instructions, with `describe` applied to their operands.
 
     How a call is compiled depends on whether the same file, or cell, imports the name before the
@@ -120,7 +122,7 @@ def steps_of(code: types.CodeType, describe: Callable[[Any], Any]) -> list[tuple
     kept = [step for step in dis.get_instructions(code) if step.opname not in _OF_NO_MEANING]
     offsets = [item.offset for item in kept]
 
-    def operand(instruction: dis.Instruction) -> Any:
+    def operand(instruction: dis.Instruction) -> object:
         if instruction.opcode in dis.hasjrel:
             return bisect.bisect_left(offsets, instruction.argval)
         is_constant = instruction.opcode in dis.hasconst
@@ -158,7 +160,7 @@ def is_users_file(file: str) -> bool:
     return not is_installed(file) and not any(map(Path(file).resolve().is_relative_to, _OURS))
 
 
-def is_users_module(module: Any) -> bool:
+def is_users_module(module: types.ModuleType | str | None) -> bool:
     """Whether a module, or the one of that name, is the user's own rather than a library."""
     name = module.__name__ if isinstance(module, types.ModuleType) else module or "__main__"
     if not isinstance(module, types.ModuleType):

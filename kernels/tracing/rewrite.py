@@ -13,10 +13,10 @@ uses it only if it compiles to the code that is running. Without it, fewer branc
 
 import ast
 import types
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from swarmsweep.kernels.tracing.sources import changed
+from swarmsweep.kernels.tracing.sources import FunctionTree, changed
 
 _Placed = ast.stmt | ast.expr
 _SCOPES = (ast.FunctionDef, ast.Lambda, ast.ClassDef)
@@ -33,19 +33,19 @@ def rewritten(code: types.CodeType) -> types.CodeType:
     return changed(code, _with_branches_apart)
 
 
-def _with_branches_apart(function: Any, file: str) -> Any:
+def _with_branches_apart(function: FunctionTree, file: str) -> FunctionTree | None:
     has_global = any(isinstance(child, ast.Global) for child in ast.walk(function))
     return None if has_global else _Rewriter(file).rewrite(function)
 
 
-def _within(nodes: list[Any], stop_at: tuple[type, ...]) -> Iterator[ast.AST]:
+def _within(nodes: Sequence[ast.AST], stop_at: tuple[type, ...]) -> Iterator[ast.AST]:
     for node in nodes:
         yield node
         if not isinstance(node, stop_at):
             yield from _within(list(ast.iter_child_nodes(node)), stop_at)
 
 
-def _can_move(nodes: list[Any]) -> bool:
+def _can_move(nodes: Sequence[ast.AST]) -> bool:
     return not any(
         (isinstance(child, _IMMOVABLE) and getattr(child, "name", None) != "__part__")
         or (isinstance(child, ast.Name) and child.id == "super")
@@ -53,7 +53,7 @@ def _can_move(nodes: list[Any]) -> bool:
     )
 
 
-def _jumps(statements: list[Any]) -> set[type]:
+def _jumps(statements: Sequence[ast.AST]) -> set[type]:
     """Those that leave these statements. A loop's `else` belongs to the loop around it."""
     found: set[type] = set()
     for child in _within(statements, (*_SCOPES, *_LOOPS)):
@@ -65,7 +65,7 @@ def _name(name: str) -> ast.Name:
     return ast.Name(name, ast.Load())
 
 
-def _template(text: str, at: Any) -> Any:
+def _template(text: str, at: _Placed) -> Any:
     """A statement that errors place on the line of `at`."""
     statement = ast.parse(text).body[0]
     for child in ast.walk(statement):
@@ -79,13 +79,14 @@ class _Rewriter(ast.NodeTransformer):
         self._moved: set[str] = set()  # variables that parts of the present function assign
         self._shared: dict[int, set[str]] = {}  # those of each part, by the id of its node
 
-    def rewrite(self, function: Any) -> Any:
+    def rewrite(self, function: FunctionTree) -> FunctionTree:
         outer, self._moved = self._moved, set()
         nodes = _within(function.body, _SCOPES) if isinstance(function.body, list) else ()
         declared = {name for node in nodes if isinstance(node, ast.Nonlocal) for name in node.names}
         self.generic_visit(function)
-        for name in sorted(self._moved - declared):  # keeps it local, and leaves it unset
-            function.body.insert(0, _template(f"{name}: None", function))
+        if isinstance(function, ast.FunctionDef):  # these stay local, and are left unset
+            for name in sorted(self._moved - declared):
+                function.body.insert(0, _template(f"{name}: None", function))
         self._moved = outer
         return function
 
@@ -94,12 +95,14 @@ class _Rewriter(ast.NodeTransformer):
         helper, rest = ("__merged__", []) if test is None else ("__branch__", [test])
         return ast.copy_location(ast.Call(_name(helper), [ast.Constant(key), part, *rest], []), at)
 
-    def _expression(self, at: Any, body: Any, test: Any = None) -> ast.Call:
+    def _expression(self, at: _Placed, body: ast.expr, test: ast.expr | None = None) -> ast.Call:
         part = _template("lambda __test__=None: 0", at).value
         part.body = ast.copy_location(body, at)
         return self._call(at, part, test)
 
-    def _statements(self, at: Any, body: list[Any], test: Any = None) -> list[Any]:
+    def _statements(
+        self, at: _Placed, body: list[ast.stmt], test: ast.expr | None = None
+    ) -> list[ast.stmt]:
         names: set[str] = set()
         for child in _within(body, (*_SCOPES, *_COMPREHENSIONS)):
             names |= self._shared.get(id(child), set())
@@ -111,26 +114,26 @@ class _Rewriter(ast.NodeTransformer):
         self._shared[id(part)] = names
         return [part, ast.copy_location(ast.Expr(self._call(at, _name("__part__"), test)), at)]
 
-    def visit_FunctionDef(self, node: ast.FunctionDef) -> Any:
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
         node.decorator_list.append(ast.copy_location(_name("__merging__"), node))
         return self.rewrite(node)
 
-    def visit_ClassDef(self, node: ast.ClassDef) -> Any:
+    def visit_ClassDef(self, node: ast.ClassDef) -> ast.AST:
         return node
 
-    def visit_AnnAssign(self, node: ast.AnnAssign) -> Any:
+    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST:
         """An annotated name cannot be nonlocal."""
         plain = ast.Assign([node.target], node.value) if node.value else ast.Pass()
         return self.generic_visit(ast.copy_location(plain, node))
 
-    def visit_If(self, node: ast.If) -> Any:
+    def visit_If(self, node: ast.If) -> ast.AST | list[ast.stmt]:
         self.generic_visit(node)
         if _jumps([node]) or not _can_move([*node.body, *node.orelse]):
             return node
         test, node.test = node.test, _name("__test__")
         return self._statements(node, [node], test)
 
-    def visit_For(self, node: Any) -> Any:
+    def visit_For(self, node: ast.For | ast.While) -> ast.AST | list[ast.stmt]:
         self.generic_visit(node)
         jumps = _jumps(node.body)
         if jumps == {ast.Continue} and _can_move(node.body):
@@ -143,14 +146,14 @@ class _Rewriter(ast.NodeTransformer):
 
     visit_While = visit_For
 
-    def visit_IfExp(self, node: ast.IfExp) -> Any:
+    def visit_IfExp(self, node: ast.IfExp) -> ast.AST:
         self.generic_visit(node)
         if not _can_move([node]):
             return node
         choice = ast.IfExp(_name("__test__"), node.body, node.orelse)
         return self._expression(node, choice, node.test)
 
-    def visit_BoolOp(self, node: ast.BoolOp) -> Any:
+    def visit_BoolOp(self, node: ast.BoolOp) -> ast.AST:
         self.generic_visit(node)
         if not _can_move([node]):
             return node
@@ -159,13 +162,13 @@ class _Rewriter(ast.NodeTransformer):
             rest = self._expression(node, ast.BoolOp(node.op, [_name("__test__"), rest]), value)
         return rest
 
-    def visit_UnaryOp(self, node: ast.UnaryOp) -> Any:
+    def visit_UnaryOp(self, node: ast.UnaryOp) -> ast.AST:
         self.generic_visit(node)
         if not isinstance(node.op, ast.Not):
             return node
         return self._expression(node, ast.UnaryOp(node.op, _name("__test__")), node.operand)
 
-    def visit_Compare(self, node: ast.Compare) -> Any:
+    def visit_Compare(self, node: ast.Compare) -> ast.AST:
         self.generic_visit(node)
         if len(node.ops) == 1 and isinstance(node.ops[0], ast.Is | ast.IsNot):
             wanted = ast.Constant(isinstance(node.ops[0], ast.Is))
@@ -174,7 +177,7 @@ class _Rewriter(ast.NodeTransformer):
         asks = len(node.ops) > 1 or isinstance(node.ops[0], ast.In | ast.NotIn)
         return self._expression(node, node) if asks and _can_move([node]) else node
 
-    def visit_Subscript(self, node: ast.Subscript) -> Any:
+    def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
         self.generic_visit(node)
         fixed = (ast.Constant, ast.Slice)
         keys = node.slice.elts if isinstance(node.slice, ast.Tuple) else [node.slice]
@@ -183,10 +186,10 @@ class _Rewriter(ast.NodeTransformer):
         key = ast.Subscript(_name("__key__"), node.slice, ast.Load())  # slices need the brackets
         return ast.copy_location(ast.Call(_name("__subscript__"), [node.value, key], []), node)
 
-    def visit_Assign(self, node: Any) -> Any:
+    def visit_Assign(self, node: ast.Assign | ast.AugAssign) -> ast.AST | list[ast.stmt]:
         """A store to a list, at an index that depends on x, goes one way for each index."""
         self.generic_visit(node)
-        (target, *others) = getattr(node, "targets", None) or [node.target]
+        (target, *others) = node.targets if isinstance(node, ast.Assign) else [node.target]
         if others or not isinstance(target, ast.Subscript) or not _can_move([node]):
             return node
         if isinstance(target.slice, ast.Constant | ast.Slice | ast.Tuple):
@@ -196,7 +199,7 @@ class _Rewriter(ast.NodeTransformer):
 
     visit_AugAssign = visit_Assign
 
-    def visit_Call(self, node: ast.Call) -> Any:
+    def visit_Call(self, node: ast.Call) -> ast.AST:
         """In a sum, an item that is left out is the same as a zero."""
         is_sum = getattr(node.func, "id", getattr(node.func, "attr", "")) == "sum"
         items = node.args[0] if is_sum and len(node.args) == 1 and not node.keywords else None

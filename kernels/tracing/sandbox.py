@@ -7,7 +7,6 @@ becomes a stand-in that ends the trace when it is used, and before it can act.
 
 import builtins
 import copy
-import dis
 import enum
 import functools
 import importlib
@@ -20,32 +19,26 @@ import numba
 import numpy as np
 from numba.extending import is_jitted
 
-from swarmsweep.kernels.tracing import harmless, libraries
-from swarmsweep.kernels.tracing.arrays import NUMERIC_KINDS, read_only
+from swarmsweep.kernels.tracing import copies, harmless, libraries
+from swarmsweep.kernels.tracing.arrays import Array, read_only
 from swarmsweep.kernels.tracing.branches import Merger
-from swarmsweep.kernels.tracing.copies import (
-    CONTAINERS,
-    Uncached,
-    copy_class,
-    copy_function,
-    copy_instance,
-)
 from swarmsweep.kernels.tracing.foreign import (
     EFFECT_ADVICE,
     FOREIGN_ADVICE,
     RNG_ADVICE,
+    WRITING_METHODS,
     Foreign,
-    Opaque,
 )
 from swarmsweep.kernels.tracing.forms import indexing, making, python, shapes
 from swarmsweep.kernels.tracing.forms.wrappers import LibraryObject, with_arrays
-from swarmsweep.kernels.tracing.handlers import WRITING_METHODS, keep_watch_on, plainly
+from swarmsweep.kernels.tracing.handlers import keep_watch_on, plainly
+from swarmsweep.kernels.tracing.kinds import NUMERIC_KINDS
 from swarmsweep.kernels.tracing.references import instructions_in, is_users_module
 from swarmsweep.kernels.tracing.snapshots import PLAIN, UNSET
 from swarmsweep.kernels.tracing.state import MARK, HasEffect, current, place_among, refuse
 from swarmsweep.kernels.tracing.watch import Watch, attributes_of
 
-_HOLDERS = (*CONTAINERS, tuple, frozenset, types.SimpleNamespace)
+_HOLDERS = (*copies.CONTAINERS, tuple, frozenset, types.SimpleNamespace)
 _SUBSTITUTES = (
     (numba.prange, range),
     (np.r_, shapes.Joiner(np.hstack)),
@@ -63,7 +56,7 @@ class Sandbox:
         self.originals = Watch()  # a change to one makes the trace stale
         self.effects = Watch()  # a change to one is an effect of the function
         self._packages = packages
-        self._copies: dict[Any, tuple[Any, Any]] = {}  # by the id of the original, which is kept
+        self._copies: dict[object, tuple[object, object]] = {}  # by the id of the kept original
         self._outside: set[int] = set()  # the ids of the copies
         self._codes: list[types.CodeType] = []
         self._merger = Merger(self._outside)
@@ -73,7 +66,7 @@ class Sandbox:
             "__build_class__": builtins.__build_class__,
             "__merged__": self._merger.merged,
             "__branch__": self._merger.branch,
-            "__merging__": self._merging,
+            "__merging__": self._merger.merging,
             "__subscript__": indexing.subscript,
             "__is__": python.is_same,
             "__key__": np.s_,
@@ -94,7 +87,7 @@ class Sandbox:
         ]
         return place_among([line for _, line in sorted(uses, key=lambda use: use[0])])
 
-    def copy(self, value: Any, name: str = "an argument") -> Any:
+    def copy(self, value: object, name: str = "an argument") -> Any:
         """`name` is what the function calls it."""
         if isinstance(value, (*PLAIN, types.EllipsisType)) and not isinstance(value, enum.Enum):
             return value
@@ -102,7 +95,7 @@ class Sandbox:
             self.keep(value, self._made(value, name))
         return self._copies[id(value)][1]
 
-    def adopt(self, value: Any) -> Any:
+    def adopt(self, value: object) -> object:
         """What a library hands over may come from outside, as a function in a table's cell does."""
         space = value.__globals__ if inspect.isfunction(value) else {}
         is_traced = space.get("__builtins__") is self.builtins
@@ -113,25 +106,24 @@ class Sandbox:
             return value
         return self.copy(value, "an entry of a table")
 
-    def kept(self, value: Any) -> Any:
+    def kept(self, value: object) -> Any:
         """Its copy, if it has one yet."""
         return self._copies.get(id(value), (None, None))[1]
 
-    def keep(self, value: Any, made: Any) -> Any:
+    def keep(self, value: object, made: object) -> Any:
         """An object that may refer to itself is kept before it is filled."""
         self._copies[id(value)] = value, made
         self._outside.add(id(made))
         return made
 
-    def is_followed(self, value: Any) -> bool:
+    def is_followed(self, value: object) -> bool:
         module = getattr(value, "__module__", None) or "__main__"
         if not isinstance(module, str) or module.startswith("_cython"):  # which has no file
             return False
-        return is_users_module(module) or any(
-            f"{module}.".startswith(f"{package}.") for package in self._packages
-        )
+        is_listed = any(f"{module}.".startswith(f"{package}.") for package in self._packages)
+        return is_listed or is_users_module(module)
 
-    def _made(self, value: Any, name: str) -> Any:
+    def _made(self, value: object, name: str) -> object:
         for original, substitute in _SUBSTITUTES:
             if value is original:
                 return substitute
@@ -140,27 +132,27 @@ class Sandbox:
         if isinstance(value, types.ModuleType):
             return self.foreign(value, value.__name__)
         if isinstance(value, type):
-            return copy_class(self, value, name)
+            return copies.copy_class(self, value, name)
         if isinstance(value, enum.Enum):
-            is_safe = copy_class(self, type(value), name) is type(value)
+            is_safe = copies.copy_class(self, type(value), name) is type(value)
             return value if is_safe else self.foreign(value, name)
         if (made := self._callable(value, name)) is not None:
             return made
         if isinstance(value, _HOLDERS) or self.is_followed(type(value)):
-            return copy_instance(self, value, name)
+            return copies.copy_instance(self, value, name)
         if isinstance(value, types.MappingProxyType):
             self.originals.members(name, lambda: dict(value))
             return types.MappingProxyType({k: self.copy(v, name) for k, v in value.items()})
         return self.of_a_library(value, name)
 
-    def foreign(self, value: Any, name: str) -> Foreign:
+    def foreign(self, value: object, name: str) -> Foreign:
         if libraries.is_random(value):
             why, advice = "whose draws the seed does not fix", RNG_ADVICE
         else:
             why, advice = "which may have effects or cannot be followed", FOREIGN_ADVICE
         return Foreign(f"{name}, {why}", advice, value, self._attribute)
 
-    def _attribute(self, owner: Any, name: str) -> Any:
+    def _attribute(self, owner: object, name: str) -> object:
         if (id(owner), name) not in self._copies:
             value = plainly(getattr, owner, name)
             if inspect.getattr_static(owner, name, None) is value:
@@ -169,12 +161,12 @@ class Sandbox:
             self._copies[id(owner), name] = value, self.copy(value, whole_name)
         return self._copies[id(owner), name][1]
 
-    def _import(self, name: str, space: Any, _: Any, members: Any, level: int = 0) -> Any:
+    def _import(self, name: str, space: object, _: object, members: Any, level: int = 0) -> object:
         if level or not (name in sys.modules or name in harmless.MODULES):
             refuse(f"it imports {name} as it runs", "Import that at the top of the file")
         return self.copy(__import__(name, fromlist=members), name)
 
-    def _array(self, array: np.ndarray, name: str) -> Any:
+    def _array(self, array: np.ndarray, name: str) -> Array | np.ndarray:
         self.originals.whole(name, array)
         if array.dtype.kind in NUMERIC_KINDS:
             return read_only(array)
@@ -185,14 +177,14 @@ class Sandbox:
         made.flags.writeable = False
         return made
 
-    def _callable(self, value: Any, name: str) -> Any:
+    def _callable(self, value: Any, name: str) -> object:
         """None for anything but a function, or something that wraps one."""
         if is_jitted(value):
             return self.copy(value.py_func, name)
         if value is importlib.import_module:
             return lambda module: self._import(module, None, None, ["*"])
         if isinstance(value, types.FunctionType) and self.is_followed(value):
-            return copy_function(self, value)
+            return copies.copy_function(self, value)
         if isinstance(value, types.MethodType) and self.is_followed(value.__func__):
             function, owner = self.copy(value.__func__, name), self.copy(value.__self__, name)
             return types.MethodType(function, owner)
@@ -205,7 +197,7 @@ class Sandbox:
         if isinstance(value, property):
             return property(*(self.copy(accessor, name) for accessor in (value.fget, value.fset)))
         if isinstance(value, functools.cached_property):
-            return Uncached(self.copy(value.func, name))
+            return copies.Uncached(self.copy(value.func, name))
         if isinstance(value, np.vectorize):
             return making.vectorize(self.copy(value.pyfunc, name), value.otypes)
         is_cache = isinstance(value, functools._lru_cache_wrapper)
@@ -215,7 +207,7 @@ class Sandbox:
             return self._bound(value, name)
         return None
 
-    def _bound(self, method: Any, name: str) -> Any:
+    def _bound(self, method: types.MethodType | types.BuiltinMethodType, name: str) -> object:
         owner = method.__self__
         if owner is builtins:
             if method.__name__ not in harmless.BUILTINS:
@@ -225,11 +217,11 @@ class Sandbox:
             return python.BUILTINS.get(method) or self.of_a_library(method, name)
         made = self.copy(owner, name)
         is_listed = method.__name__ in harmless.METHODS or not isinstance(made, LibraryObject)
-        if isinstance(made, Opaque) or not is_listed or method.__name__ in WRITING_METHODS:
+        if isinstance(made, Foreign) or not is_listed or method.__name__ in WRITING_METHODS:
             return self.foreign(method, name)
         return getattr(made, method.__name__)
 
-    def of_a_library(self, value: Any, name: str) -> Any:
+    def of_a_library(self, value: object, name: str) -> object:
         if libraries.is_random_maker(value):
             return libraries.seeded_maker(value)
         if libraries.is_function(value) and harmless.is_harmless_function(value):
@@ -247,21 +239,9 @@ class Sandbox:
         self.effects.whole(name, made)
         return with_arrays(made)
 
-    def _merging(self, function: Any) -> Any:
-        """A function whose ways are merged when it returns."""
-        code = function.__code__
-        jumps = any(instruction.opcode in dis.hasjrel for instruction in dis.get_instructions(code))
-        if not jumps or code.co_flags & inspect.CO_GENERATOR:
-            return function
-
-        def merging(*arguments: Any, **keywords: Any) -> Any:
-            return self._merger.merged(code, function, *arguments, **keywords)
-
-        return merging
-
-    def wrap(self, plain: Any, original: Any) -> Any:
+    def wrap(self, plain: types.FunctionType, original: types.FunctionType) -> object:
         """What the traced code calls in place of a function's plain copy."""
         self._outside.add(id(plain))
         self._codes.append(original.__code__)
         keep_watch_on(plain.__code__)
-        return self._merging(plain)
+        return self._merger.merging(plain)

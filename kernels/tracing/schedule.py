@@ -62,6 +62,11 @@ class _Piece:
     leaves: list[int] = field(default_factory=list)  # what it reads, a column each
 
 
+class _Run(NamedTuple):
+    kind: str
+    pieces: list[_Piece]
+
+
 class Schedule:
     def __init__(self, nodes: list[Node], matrices: list[np.ndarray], results: list[int]) -> None:
         self._nodes, self._matrices = list(nodes), matrices
@@ -148,7 +153,7 @@ class Schedule:
         piece.body = tuple(body)
         return piece
 
-    def _runs(self, pieces: list[_Piece]) -> list["_Run"]:
+    def _runs(self, pieces: list[_Piece]) -> list[_Run]:
         is_small = sum(len(piece.members) for piece in pieces) <= _SMALL_FORMULA
         alike = [[piece] for piece in pieces] if is_small else list(_alike_together(pieces))
         short = sum(len(p.members) for run in alike if len(run) < _SHORTEST_LOOP for p in run)
@@ -246,11 +251,6 @@ class Schedule:
             rows += [[len(used)], slots[first : first + BLOCK_ROWS], columns.ravel()]
         self._done_with(pieces)
         return Step("product", (), np.concatenate(rows), len(slots) // BLOCK_ROWS)
-
-
-class _Run(NamedTuple):
-    kind: str
-    pieces: list[_Piece]
 
 
 def _chain_links(nodes: Sequence[Node], order: list[int]) -> dict[int, _Sort]:

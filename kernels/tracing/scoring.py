@@ -2,8 +2,11 @@
 
 import functools
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
+
+from llvmlite import ir
 
 from swarmsweep.kernels.compiling.decorators import specialise
 from swarmsweep.kernels.compiling.machine_code import has_avx512
@@ -22,7 +25,7 @@ from swarmsweep.kernels.tracing.schedule import Schedule
 _MANY_DIVISIONS = 8  # fewer run beside the other operations, for nothing
 
 
-def _on_terms(kernel: Any) -> Any:
+def _on_terms(kernel: Any) -> Callable[..., Any]:
     """The kernel's own code, so that a traced problem is scored exactly as a compiled one is."""
     return specialise(kernel.py_func, "terms", where=where, max=lambda a, b: a.apply(Op.MAX, b))
 
@@ -43,7 +46,9 @@ def _spare_the_divider(graph: Graph) -> None:
             graph.nodes[place] = Node(Op.DIV_KNOWN, (dividend, divisor, *known))
 
 
-def compile_block(formula: Formula, sign: float, tolerance: float, measure: Any) -> Function:
+def compile_block(
+    formula: Formula, sign: float, tolerance: float, measure: Callable[..., object] | None
+) -> Function:
     graph = Graph(formula.nodes, limited=False)
     cost = Term(graph, formula.cost)
     constraints = [Term(graph, place) for place in formula.inequalities]
@@ -62,7 +67,7 @@ def compile_block(formula: Formula, sign: float, tolerance: float, measure: Any)
     _spare_the_divider(graph)
     schedule = Schedule(graph.nodes, formula.matrices, results)
 
-    def finish(memory: Memory, slots: Any, lists: Any) -> Any:
+    def finish(memory: Memory, slots: ir.Value, lists: ir.Value) -> ir.Value:
         _, stored, run = memory.writer.function.args
         *values, fails, equalities = (memory.load(slots, slot) for slot in schedule.result_slots)
         for row, value in enumerate(values):
@@ -81,13 +86,13 @@ def compile_point(formula: Formula) -> Function:
     results = [*head, *formula.inequalities, *formula.equalities]
     schedule = Schedule(formula.nodes, formula.matrices, results)
 
-    def finish(memory: Memory, slots: Any, lists: Any) -> Any:
+    def finish(memory: Memory, slots: ir.Value, lists: ir.Value) -> ir.Value:
         writer, builder, values = memory.writer, memory.builder, memory.writer.function.args[1]
         cost, inequalities, equalities, fails = (
             memory.load(slots, slot) for slot in schedule.result_slots[: len(head)]
         )
 
-        def copy(first: int, count: int, target: Any) -> None:
+        def copy(first: int, count: int, target: ir.Value) -> None:
             if count:
                 with writer.loop(INT64(count), []) as index:
                     slot = memory.whole(writer.offset(lists, first), index)
@@ -113,7 +118,7 @@ def compile_values_block(formula: Formula) -> Function:
     _spare_the_divider(graph)
     schedule = Schedule(graph.nodes, formula.matrices, [*results, formula.fails])
 
-    def finish(memory: Memory, slots: Any, lists: Any) -> Any:
+    def finish(memory: Memory, slots: ir.Value, lists: ir.Value) -> ir.Value:
         rows = memory.writer.function.args[1]
         with memory.writer.loop(INT64(len(results)), []) as index:
             memory.store(rows, index, memory.load(slots, memory.whole(lists, index)))

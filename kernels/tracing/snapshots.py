@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from swarmsweep.kernels.tracing.aliases import storage_of
-from swarmsweep.kernels.tracing.arrays import Array, Selection, Wrapper
+from swarmsweep.kernels.tracing.arrays import Array, Selection
+from swarmsweep.kernels.tracing.foreign import Wrapper
 from swarmsweep.kernels.tracing.kinds import NUMBERS
 from swarmsweep.kernels.tracing.state import current
 from swarmsweep.kernels.tracing.symbols import Symbol
@@ -58,7 +59,7 @@ def same_items(a: Any, b: Any) -> bool:
 class Snapshot:
     """Everything that `roots` reach, apart from objects whose ids are in `outside`."""
 
-    def __init__(self, roots: Any, outside: Container[int]) -> None:
+    def __init__(self, roots: object, outside: Container[int]) -> None:
         self.holders: list[Any] = []
         self._reached: dict[int, Any] = {}
         self._plain: list[np.ndarray] = []  # NumPy's own arrays, such as those of text
@@ -78,7 +79,7 @@ class Snapshot:
         """Whether something has changed that `restore` does not put back."""
         return self._what_cannot_be_undone() != self._rest
 
-    def _inside(self, value: Any) -> Iterator[Any]:
+    def _inside(self, value: object) -> Iterator[object]:
         if isinstance(value, types.CellType | list | dict):
             self.holders.append(value)
         if isinstance(value, types.CellType):
@@ -105,7 +106,7 @@ class Snapshot:
         else:
             raise CannotRepeat
 
-    def has(self, value: Any) -> bool:
+    def has(self, value: object) -> bool:
         """Whether the object, or the memory of an array, was there at the start."""
         if isinstance(value, Array):
             return value.items.dtype != object or id(storage_of(value.items)) in self._reached
@@ -114,7 +115,7 @@ class Snapshot:
     def contents(self) -> list[Any]:
         return [read(holder) for holder in self.holders]
 
-    def restore(self, contents: list[Any]) -> list[Any]:
+    def restore(self, contents: list[object]) -> list[object]:
         """Returns the holders that it has written to."""
         written = []
         for holder, content in zip(self.holders, contents, strict=True):

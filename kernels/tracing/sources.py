@@ -11,8 +11,9 @@ from typing import Any
 
 from swarmsweep.kernels.tracing.references import steps_of
 
+FunctionTree = ast.FunctionDef | ast.Lambda
 # Of a function's syntax tree and its file: the new tree, or None to leave the function as it is.
-Change = Callable[[Any, str], Any]
+Change = Callable[[FunctionTree, str], ast.AST | None]
 
 
 def changed(code: types.CodeType, change: Change) -> types.CodeType:
@@ -36,10 +37,10 @@ def _changed(code: types.CodeType, file: str, source: str, change: Change) -> ty
 
 
 @functools.lru_cache(maxsize=32)
-def _functions_by_line(source: str) -> dict[int, list[Any]]:
-    found: dict[int, list[Any]] = {}
+def _functions_by_line(source: str) -> dict[int, list[FunctionTree]]:
+    found: dict[int, list[FunctionTree]] = {}
     for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.FunctionDef | ast.Lambda):
+        if isinstance(node, FunctionTree):
             first = min(part.lineno for part in [node, *getattr(node, "decorator_list", ())])
             found.setdefault(first, []).append(node)
     return found
@@ -58,7 +59,7 @@ def _compiled(node: Any, like: types.CodeType) -> types.CodeType:
     return code.replace(co_name=like.co_name)
 
 
-def _outline(value: Any) -> Any:
+def _outline(value: object) -> object:
     if not isinstance(value, types.CodeType):
         return repr(value)
     return value.co_varnames, value.co_freevars, steps_of(value, _outline)

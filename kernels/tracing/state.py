@@ -4,12 +4,11 @@ import contextlib
 import dis
 import functools
 import math
-import re
 import sys
 import threading
 import types
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from swarmsweep.kernels.tracing.aliases import Aliases
 from swarmsweep.kernels.tracing.graph import Answers, Graph, Term
@@ -79,11 +78,11 @@ class Trace:
         self.aliases = Aliases()
         self.lasting_changes = 0  # to libraries' objects, which a snapshot cannot undo
         self.functions: set[str] = set()  # the names of those that are traced
-        self.adopt: Callable[[Any], Any] = lambda value: value  # the sandbox puts its own here
+        self.adopt: Callable[[object], object] = lambda value: value  # the sandbox puts its own
         self.callee: object = None  # the library's function that is under way
         self.leaves_points = False  # to Python
         self.has_exits = False  # whether a `with` may swallow an error
-        self.hook: Any = None  # that watches the handlers, if there are any
+        self.hook: object = None  # that watches the handlers, if there are any
         self.imaginary: Term | None = None  # where a power of Python's own has turned complex
         self._passed: list[tuple[Answers, Errors]] = []  # see `raise_unless_ieee`
         self._has_raised: Term | None = None
@@ -124,9 +123,9 @@ class Trace:
     def is_genuine(self, error: BaseException) -> bool:
         return id(error) in self.genuine
 
-    def restart_without(self, part: Any) -> NoReturn:
-        """Begin again, and do not merge the ways through this part."""
-        self.unmerged.add(part)
+    def restart_without(self, *parts: Part) -> NoReturn:
+        """Begin again, and do not merge the ways through these parts."""
+        self.unmerged.update(parts)
         self.stop(Restart())
 
     def decide(self, question: Term) -> bool:
@@ -228,8 +227,13 @@ def genuine(error: Exception) -> Exception:
     return error
 
 
-def refuse(reason: str, advice: str) -> NoReturn:
-    current().stop(Untraceable(reason, advice, users_place()))
+def wrong_type(value: object, error: Exception) -> Exception:
+    """An error that is Python's too, unless the value has another type at some points."""
+    return genuine(error) if getattr(value, "native", None) is None else error
+
+
+def refuse(reason: str, advice: str, kind: type[Untraceable] = Untraceable) -> NoReturn:
+    current().stop(kind(reason, advice, users_place()))
 
 
 def refuse_symbols() -> NoReturn:
@@ -244,17 +248,17 @@ def refuse_symbols() -> NoReturn:
     refuse(f"a value that depends on x goes to {name}, which needs plain numbers", advice)
 
 
+def note_text() -> None:
+    """Only an error's message may hold a symbol, so the trace ends unless this way raises."""
+    reason = "a value that depends on x is turned into text"
+    advice = "Keep to numbers: round(value, digits) rounds one"
+    current().made_text = Untraceable(reason, advice, users_place())
+
+
 def doubt(reason: str, advice: str) -> None:
     """This is what to suspect, if the trace turns out to disagree with Python."""
     if not current().doubts:
         current().doubts.append(Untraceable(reason, advice, users_place()))
-
-
-def in_users_words(error: Exception) -> str:
-    """Its message, without the names of the tracer's own classes and functions."""
-    text = re.sub(r"^[\w.<>]+\(\) ", "", str(error)).rstrip(".")
-    text = re.sub(r"'?\b(Array|Selection)\b'?( object)?", "an array that depends on x", text)
-    return re.sub(r"'?\bSymbol\b'?( object)?", "a number that depends on x", text)
 
 
 def _traced_frames() -> Iterator[types.FrameType]:

@@ -7,47 +7,48 @@ index, and only Python's own floats raise on division by zero.
 import math
 import sys
 from collections.abc import Callable
-from typing import Any, NoReturn, TypeAlias, TypeGuard, Union
+from typing import Any, NoReturn, TypeAlias, TypeGuard, TypeVar, Union
 
 import numpy as np
 
 from swarmsweep.kernels.tracing.complexes import Complex
 from swarmsweep.kernels.tracing.graph import Term, where
-from swarmsweep.kernels.tracing.kinds import NATIVE, NUMBERS, common_type, kind_of_type, native_type
+from swarmsweep.kernels.tracing.kinds import (
+    NATIVE,
+    NUMBERS,
+    Typed,
+    kind_of,
+    kind_of_type,
+    native_type,
+    type_of,
+)
 from swarmsweep.kernels.tracing.numeric import Numeric
 from swarmsweep.kernels.tracing.operations import Op
-from swarmsweep.kernels.tracing.state import (
-    HANDLERS,
-    MARK,
-    Untraceable,
-    current,
-    genuine,
-    refuse,
-    users_place,
-)
+from swarmsweep.kernels.tracing.state import MARK, current, note_text, refuse, wrong_type
 
 LARGEST_EXACT, _WIDEST = 2.0**53, 2.0**63
 
 # What depends on x is a symbol. A step that gives a constant gives one of the others.
 Scalar: TypeAlias = Union["Symbol", complex, np.number, np.bool_]
+_Number = TypeVar("_Number", bound=Scalar)
 
 
 class _OfNumpy:
     """An attribute that Python's own numbers lack. The tracer may still read it."""
 
-    def __init__(self, read: Callable[..., Any]) -> None:
+    def __init__(self, read: Callable[..., object]) -> None:
         self._read = read
 
-    def __get__(self, symbol: "Symbol", owner: Any = None) -> Any:
+    def __get__(self, symbol: "Symbol", owner: type | None = None) -> Any:
         if symbol.type in NATIVE and MARK in sys._getframe(1).f_builtins:
             raise AttributeError  # which `__getattr__` then words
         return self._read(symbol)
 
 
-class Symbol(Numeric):
+class Symbol(Numeric, Typed):
     """Where its type differs from point to point, `native` is true where that is Python's own."""
 
-    __slots__ = ("native", "term", "type")
+    __slots__ = ("native", "term")
     __iter__ = None
     shape, ndim, size = (_OfNumpy(lambda _, fixed=fixed: fixed) for fixed in ((), 0, 1))
     dtype = _OfNumpy(lambda self: np.dtype(self.type))
@@ -57,26 +58,26 @@ class Symbol(Numeric):
         self.term, self.type, self.native = term, type_, native
 
     @property
-    def real(self) -> Any:
+    def real(self) -> Scalar:
         return self._part("real") if kind_of(self) == "c" else unless_imaginary(self)
 
     @property
-    def imag(self) -> Any:
+    def imag(self) -> Scalar:
         return self._part("imag") if kind_of(self) == "c" else unless_imaginary(self).type(0)
 
-    def _part(self, name: str) -> Any:
+    def _part(self, name: str) -> Scalar:
         return typed(getattr(self.term, name), type(self.type(0).real))
 
-    item = tolist = _OfNumpy(lambda self: lambda: cast(self, native_type(self.type)))
+    item = tolist = _OfNumpy(lambda self: lambda: as_native(self))
 
-    def __getitem__(self, key: Any) -> Any:
+    def __getitem__(self, key: object) -> Any:
         if self.type in NATIVE:
             raise wrong_type(self, TypeError(f"{self.type.__name__!r} is not subscriptable"))
         if type(key) in (int, slice):
             raise wrong_type(self, IndexError("invalid index to scalar variable"))
         return Numeric.dispatch(np.array, self)[key]
 
-    def is_integer(self) -> Any:
+    def is_integer(self) -> Scalar:
         return typed(term_of(self) - term_of(self).apply(Op.RINT) == 0, bool)
 
     def __bool__(self) -> bool:
@@ -98,14 +99,12 @@ class Symbol(Numeric):
     __int__ = __complex__ = __float__
 
     def __format__(self, specification: str = "") -> str:
-        advice = "Keep to numbers: round(value, digits) rounds one"
-        reason = "a value that depends on x is turned into text"
-        current().made_text = Untraceable(reason, advice, users_place())
+        note_text()
         return "?"
 
     __repr__ = __str__ = __format__
 
-    def __round__(self, digits: int | None = None) -> Any:
+    def __round__(self, digits: int | None = None) -> Scalar:
         if digits is None:
             return cast(typed(term_of(self).apply(Op.RINT), float), int)
         if self.type is not float or not 0 < digits <= 22:
@@ -118,7 +117,7 @@ class Symbol(Numeric):
         whole = where(seems_a_tie, scaled + lost.graph.apply(Op.COPYSIGN, 0.5, lost), nearest)
         return typed(where(abs(scaled) < LARGEST_EXACT, whole / scale, term), float)
 
-    def __copy__(self, memo: Any = None) -> "Symbol":
+    def __copy__(self, memo: object = None) -> "Symbol":
         return self
 
     __deepcopy__ = __copy__
@@ -129,12 +128,7 @@ def settled(symbol: Symbol) -> float:
     return current().settle(term_of(symbol), whole=kind_of(symbol) in "bi")
 
 
-def wrong_type(value: Any, error: Exception) -> Exception:
-    """An error that is Python's too, unless the value has another type at some points."""
-    return genuine(error) if getattr(value, "native", None) is None else error
-
-
-def unless_imaginary(value: Any) -> Any:
+def unless_imaginary(value: _Number) -> _Number:
     """`(-8.0) ** (1 / 3)` is NaN in lanes. In Python it is complex, with a size and two parts."""
     imaginary = current().imaginary
     if imaginary is not None and isinstance(value, Symbol) and kind_of(value) == "f":
@@ -144,14 +138,6 @@ def unless_imaginary(value: Any) -> Any:
 
 def is_scalar(value: object) -> TypeGuard[Scalar]:
     return type(value) in (Symbol, float) or isinstance(value, NUMBERS)
-
-
-def type_of(value: Any) -> type:
-    return value.type if isinstance(value, Symbol) else type(value)
-
-
-def kind_of(value: object) -> str:
-    return kind_of_type(type_of(value))
 
 
 def term_of(value: Any) -> Term:
@@ -165,11 +151,11 @@ def term_of(value: Any) -> Term:
         refuse("a whole number is too large for a float", "Rescale it")
 
 
-def complex_of(value: Any) -> Complex:
+def complex_of(value: Scalar) -> Complex:
     return Complex(term_of(value.real), term_of(value.imag))
 
 
-def typed(term: Term | Complex, type_: type) -> Any:
+def typed(term: Term | Complex, type_: type) -> Scalar:
     """A symbol, or a plain number if the term is a constant."""
     if isinstance(term, Term) and (value := term.value) is not None and math.isfinite(value):
         return type_(value)
@@ -178,9 +164,9 @@ def typed(term: Term | Complex, type_: type) -> Any:
     return Symbol(term, type_)
 
 
-def cast(value: Any, type_: type) -> Any:
+def cast(value: Any, type_: type) -> Scalar:
     if not isinstance(value, Symbol):
-        return value if type(value) is type_ else type_(value)
+        return value if type_of(value) is type_ else type_(value)
     if value.type is type_:
         return value if value.native is None else Symbol(value.term, type_)
     wanted, given = kind_of_type(type_), kind_of(value)
@@ -196,6 +182,10 @@ def cast(value: Any, type_: type) -> Any:
     if wanted == "i" and given != "b":
         term = _fitted(term, type_, given)
     return typed(term.truth() if wanted == "b" else term, type_)
+
+
+def as_native(value: Scalar) -> Scalar:
+    return cast(value, native_type(type_of(value)))
 
 
 def _fitted(whole: Term, type_: type, given: str) -> Term:
@@ -221,35 +211,3 @@ def unless_it_wraps(whole: Term, type_: type) -> Term:
     if not limits.min <= least <= most <= limits.max:
         current().leave_to_python((whole < limits.min) | (whole >= limits.max + 1))
     return whole
-
-
-def where_native(value: Any) -> Term:
-    native: Term | None = getattr(value, "native", None)
-    return current().graph.term(type_of(value) in NATIVE) if native is None else native
-
-
-def is_mixed(value: Any) -> bool:
-    return isinstance(value, Symbol) and value.native is not None
-
-
-def keeps_types(type_: type) -> bool:
-    return type_ is np.bool_ or HANDLERS in current().unmerged
-
-
-def with_either_type(
-    result: Scalar, condition: Callable[[], Term], chosen: Scalar, otherwise: Scalar
-) -> Scalar:
-    """Note which type a choice has where, if that can matter: `max(0.0, x[0])` may be a float."""
-    differs = type_of(chosen) is not type_of(otherwise) or is_mixed(chosen) or is_mixed(otherwise)
-    if differs and isinstance(result, Symbol) and keeps_types(result.type):
-        result.native = where(condition(), where_native(chosen), where_native(otherwise))
-    return result
-
-
-def select(condition: Term, chosen: Any, otherwise: Any) -> Any:
-    type_ = common_type(type_of(chosen), type_of(otherwise))
-    if kind_of_type(type_) != "c":
-        result = typed(where(condition, term_of(chosen), term_of(otherwise)), type_)
-        return with_either_type(result, lambda: condition, chosen, otherwise)
-    a, b = complex_of(chosen), complex_of(otherwise)
-    return typed(Complex(where(condition, a.real, b.real), where(condition, a.imag, b.imag)), type_)

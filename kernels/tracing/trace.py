@@ -4,30 +4,24 @@ import functools
 import itertools
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from swarmsweep.kernels.problem.returned import TRUTH_VALUE, BadResult, Returned, read_result
-from swarmsweep.kernels.tracing.arrays import Array, Selection, array_of, as_array, holds_symbols
+from swarmsweep.kernels.tracing.arrays import Array, Selection, array_of, as_array
 from swarmsweep.kernels.tracing.branches import Outcome, explore, fold
 from swarmsweep.kernels.tracing.graph import Answers, Formula, Node, Term, TooLarge, where
-from swarmsweep.kernels.tracing.handlers import watch_handlers
+from swarmsweep.kernels.tracing.handlers import Function, watch_handlers
+from swarmsweep.kernels.tracing.kinds import kind_of
 from swarmsweep.kernels.tracing.noise import Draws
+from swarmsweep.kernels.tracing.numeric import holds_symbols
 from swarmsweep.kernels.tracing.operations import Op
 from swarmsweep.kernels.tracing.ranges import Domain
 from swarmsweep.kernels.tracing.sandbox import Sandbox
 from swarmsweep.kernels.tracing.snapshots import Snapshot
-from swarmsweep.kernels.tracing.state import (
-    Part,
-    Restart,
-    Trace,
-    Untraceable,
-    current,
-    genuine,
-    refuse,
-)
-from swarmsweep.kernels.tracing.symbols import Symbol, kind_of, term_of
+from swarmsweep.kernels.tracing.state import Part, Restart, Trace, Untraceable, current, genuine
+from swarmsweep.kernels.tracing.symbols import Scalar, Symbol, term_of
 from swarmsweep.kernels.tracing.watch import Watch
 
 MOST_VARIABLES = 2_000
@@ -46,7 +40,7 @@ class Traced(NamedTuple):
 
 
 def trace(
-    function: Any,
+    function: Function,
     domains: Sequence[Domain],
     takes_rng: bool = False,
     packages: frozenset[str] = frozenset(),
@@ -67,7 +61,7 @@ def trace(
             raise Untraceable("it is nested too deeply, or too large", SIZE_ADVICE) from None
 
 
-def _attempt(function: Any, variables: int, takes_rng: bool, sandbox: Sandbox) -> Traced:
+def _attempt(function: Function, variables: int, takes_rng: bool, sandbox: Sandbox) -> Traced:
     made = current()
     made.adopt = sandbox.adopt
     graph, copy = made.graph, sandbox.copy(function, "the function")
@@ -92,7 +86,7 @@ def _attempt(function: Any, variables: int, takes_rng: bool, sandbox: Sandbox) -
     watch_handlers()
     outcomes = explore(run, Snapshot((), ()))
     if len(set(draws)) > 1:
-        refuse("its random draws depend on x", "Draw first, and branch afterwards")
+        raise Untraceable("its random draws depend on x", "Draw first, and branch afterwards")
     parts = max((outcome.value.parts for outcome in outcomes if not outcome.error), default=0)
     merged = ([term.place for term in row] for row in _merged(outcomes, parts))
     (cost,), inequalities, equalities, (inequality_count, equality_count) = merged
@@ -114,7 +108,7 @@ def _attempt(function: Any, variables: int, takes_rng: bool, sandbox: Sandbox) -
     return Traced(formula, sandbox.originals, parts, made.doubts, made.leaves_points, ways)
 
 
-def _numbers_in(value: Any) -> list[Any] | None:
+def _numbers_in(value: object) -> list[object] | None:
     """What `read_result` does not know. None leaves the value to it."""
     if isinstance(value, Selection):  # the constraints that it leaves out are met
         return _numbers_in(np.where(value.mask, value.values, 0.0))
@@ -123,9 +117,11 @@ def _numbers_in(value: Any) -> list[Any] | None:
     scalars = as_array(value).scalars()
     if "b" in map(kind_of, scalars):
         raise BadResult(TRUTH_VALUE)
-    return [
-        np.where(z.imag == 0, z.real, math.nan)[()] if kind_of(z) == "c" else z for z in scalars
-    ]
+    return [_real_or_nan(scalar) if kind_of(scalar) == "c" else scalar for scalar in scalars]
+
+
+def _real_or_nan(z: Scalar) -> object:
+    return np.where(z.imag == 0, z.real, math.nan)[()]
 
 
 def _merged(outcomes: list[Outcome], parts: int) -> _Result:

@@ -11,13 +11,15 @@ import numpy as np
 from swarmsweep.kernels.tracing.data import pickled_hash
 from swarmsweep.kernels.tracing.snapshots import UNSET, same_items
 
+_Look = Callable[[], dict[Any, object]]
+
 
 def contents_of(holder: Iterable[object]) -> dict[Any, object]:
     """One level deep, by name or place."""
     return dict(holder) if isinstance(holder, dict) else dict(enumerate(holder))
 
 
-def attributes_of(value: Any) -> dict[str, Any]:
+def attributes_of(value: object) -> dict[Any, object]:
     """Those that the object holds itself, in its slots or its dict."""
     found = {}
     for kind in type(value).__mro__:
@@ -29,7 +31,7 @@ def attributes_of(value: Any) -> dict[str, Any]:
     return found | dict(own)
 
 
-def _fingerprint(value: Any) -> Any:
+def _fingerprint(value: object) -> object:
     if isinstance(value, np.ndarray) and not value.dtype.hasobject:
         return value.shape, value.dtype, hashlib.sha256(value.tobytes()).digest()
     return pickled_hash(value)
@@ -37,14 +39,14 @@ def _fingerprint(value: Any) -> Any:
 
 class Watch:
     def __init__(self) -> None:
-        self._looks: list[tuple[str, Callable[[], dict[Any, Any]], dict[Any, Any]]] = []
-        self._wholes: list[tuple[str, Any, Any]] = []
+        self._looks: list[tuple[str, _Look, dict[Any, object]]] = []
+        self._wholes: list[tuple[str, object, object]] = []
 
-    def members(self, name: str, look: Callable[[], dict[Any, Any]]) -> None:
+    def members(self, name: str, look: _Look) -> None:
         """`look` must go on giving the very same objects."""
         self._looks.append((name, look, look()))
 
-    def whole(self, name: str, value: Any) -> None:
+    def whole(self, name: str, value: object) -> None:
         """The object must go on having the same value, at any depth."""
         self._wholes.append((name, value, _fingerprint(value)))
 

@@ -5,11 +5,12 @@ add and multiply run on arrays of objects. No other is given one, since C code m
 """
 
 import functools
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.arrays import Array, holds_symbols, laid_out, without_arrays
+from swarmsweep.kernels.tracing.arrays import Array, laid_out, without_arrays
+from swarmsweep.kernels.tracing.foreign import throughout
 from swarmsweep.kernels.tracing.forms import (  # noqa: F401  # each fills the registry
     algebra,
     curves,
@@ -23,9 +24,16 @@ from swarmsweep.kernels.tracing.forms import (  # noqa: F401  # each fills the r
 from swarmsweep.kernels.tracing.forms.elementwise import apply_ufunc, astype
 from swarmsweep.kernels.tracing.forms.registry import FORMS, STRUCTURAL, name_of
 from swarmsweep.kernels.tracing.forms.wrappers import with_arrays
-from swarmsweep.kernels.tracing.handlers import is_pythons, plainly
-from swarmsweep.kernels.tracing.numeric import Numeric
-from swarmsweep.kernels.tracing.state import NO_FORM_ADVICE, current, in_users_words, refuse
+from swarmsweep.kernels.tracing.handlers import (
+    Arguments,
+    Function,
+    Options,
+    in_users_words,
+    is_pythons,
+    plainly,
+)
+from swarmsweep.kernels.tracing.numeric import Numeric, holds_symbols
+from swarmsweep.kernels.tracing.state import NO_FORM_ADVICE, current, refuse
 from swarmsweep.kernels.tracing.symbols import Symbol
 
 _TAKE_OBJECTS = {
@@ -38,7 +46,7 @@ _TAKE_OBJECTS = {
 }
 
 
-def call(function: Any, /, *arguments: Any, **options: Any) -> Any:
+def call(function: Function, /, *arguments: object, **options: Any) -> Any:
     name = name_of(function)
     try:
         if options.get("out") is None:
@@ -61,7 +69,7 @@ def call(function: Any, /, *arguments: Any, **options: Any) -> Any:
         refuse(reason, "Check the arguments, and leave out the options that are not needed")
 
 
-def _call(name: str, function: Any, arguments: tuple[Any, ...], options: dict[str, Any]) -> Any:
+def _call(name: str, function: Any, arguments: Arguments, options: Options) -> Any:
     is_symbolic = holds_symbols((arguments, *options.values()))
     if is_symbolic and any(map(labelled.axes_of, arguments)):
         return labelled.with_labels(function, call, arguments, options)
@@ -82,18 +90,17 @@ def _call(name: str, function: Any, arguments: tuple[Any, ...], options: dict[st
             result = astype(result, _rehearsal(function, arguments, options).dtype, copy=False)
     else:
         refuse(f"{name} has no form in lanes", NO_FORM_ADVICE)
-    return _in_numpys_layout(result, function, arguments, options)
+    return _laid_out(result, function, arguments, options)
 
 
-def _in_numpy(function: Any, arguments: tuple[Any, ...], options: dict[str, Any]) -> Any:
+def _in_numpy(function: Function, arguments: Arguments, options: Options) -> Any:
     """NumPy works on copies of our arrays. So a view that it gives is linked to the original."""
     given = without_arrays(arguments)
     with current().calling(function):
         result = plainly(function, *given, **without_arrays(options))
 
-    def seen(value: Any) -> Any:
-        if type(value) in (list, tuple):
-            return type(value)(map(seen, value))
+    @throughout
+    def seen(value: Any) -> object:
         made = with_arrays(value)
         for ours, theirs in zip(arguments, given, strict=True) if isinstance(made, Array) else ():
             if isinstance(ours, Array) and ours.items.dtype == object:
@@ -108,26 +115,23 @@ def _in_numpy(function: Any, arguments: tuple[Any, ...], options: dict[str, Any]
     return seen(result)
 
 
-def _refuse_view(name: str) -> None:
+def _refuse_view(name: str) -> NoReturn:
     refuse(f"it changes an array of which {name} has given a view", "Take a .copy() of the view")
 
 
-def _rehearsal(function: Any, arguments: tuple[Any, ...], options: dict[str, Any]) -> Any:
+def _rehearsal(function: Function, arguments: Arguments, options: Options) -> Any:
     """What NumPy itself gives, with ones in place of all that depends on x."""
 
-    def plain(value: Any) -> Any:
+    @throughout
+    def plain(value: object) -> object:
         if isinstance(value, Array) and value.is_symbolic():
             return np.ones_like(value.items, value.dtype)
-        if type(value) in (list, tuple):
-            return type(value)(map(plain, value))
         return value.type(1) if isinstance(value, Symbol) else without_arrays(value)
 
-    return function(*plain(arguments), **{key: plain(value) for key, value in options.items()})
+    return function(*plain(arguments), **plain(options))
 
 
-def _in_numpys_layout(
-    result: Any, function: Any, arguments: tuple[Any, ...], options: dict[str, Any]
-) -> Any:
+def _laid_out(result: object, function: Function, arguments: Arguments, options: Options) -> object:
     if type(result) is not Array or result.ndim < 2 or function is np.piecewise:
         return result
     arrays = [value.items for value in (result, *arguments) if isinstance(value, Array)]

@@ -3,25 +3,25 @@
 import functools
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.arrays import Array, array_of, as_array
+from swarmsweep.kernels.tracing.arrays import Array, array_of, as_array, move_axes
 from swarmsweep.kernels.tracing.forms.elementwise import apply_ufunc, choose, unless_any, where
 from swarmsweep.kernels.tracing.forms.reductions import largest, least, outer, total
-from swarmsweep.kernels.tracing.forms.registry import form
+from swarmsweep.kernels.tracing.forms.registry import ArrayLike, Axis, Value, form
 from swarmsweep.kernels.tracing.graph import Term
 from swarmsweep.kernels.tracing.operations import Op
 from swarmsweep.kernels.tracing.state import current
-from swarmsweep.kernels.tracing.symbols import Symbol, is_scalar, term_of, typed
+from swarmsweep.kernels.tracing.symbols import Scalar, Symbol, term_of, typed
 
 # A constant matrix is multiplied entry by entry if it has this few, or is sparse and not too large.
 _FEW_ENTRIES, _SPARSE, _MOST_SPARSE_ENTRIES = 100, 1 / 8, 50_000
 
 
-def _inner(a: list[Any], b: list[Any]) -> Term:
+def _inner(a: Sequence[Scalar], b: Sequence[Scalar]) -> Term:
     """Constant zeros are skipped."""
     result = None
     for left, right in zip(a, b, strict=True):
@@ -64,18 +64,18 @@ def _dense(value: Any) -> Array:
 
 
 @form("matmul")
-def matmul(a: Any, b: Any) -> Any:
+def matmul(a: ArrayLike, b: ArrayLike) -> Any:
     a, b = _dense(a), _dense(b)
     left, right = a[None] if a.ndim == 1 else a, b[:, None] if b.ndim == 1 else b
     stack = np.broadcast_shapes(left.shape[:-2], right.shape[:-2])
-    left, right = (np.broadcast_to(factor, stack + factor.shape[-2:]) for factor in (left, right))
+    left, right = (as_array(np.broadcast_to(m, stack + m.shape[-2:])) for m in (left, right))
     products = as_array([_matrix_product(left[at], right[at]) for at in np.ndindex(stack)])
     rows, columns = a.shape[-2:-1], b.shape[-1:] if b.ndim > 1 else ()
     return products.reshape(stack + rows + columns)[()]
 
 
 @form("numpy.dot")
-def _dot(a: Any, b: Any) -> Any:
+def _dot(a: ArrayLike, b: ArrayLike) -> Value:
     a, b = _dense(a), _dense(b)
     if not a.ndim or not b.ndim:
         return a * b
@@ -83,11 +83,11 @@ def _dot(a: Any, b: Any) -> Any:
 
 
 @form("numpy.tensordot")
-def _tensordot(a: Any, b: Any, axes: Any = 2) -> Any:
+def _tensordot(a: ArrayLike, b: ArrayLike, axes: Any = 2) -> Array:
     a, b = as_array(a), as_array(b)
-    of_a, of_b = (range(-axes, 0), range(axes)) if is_scalar(axes) else map(np.atleast_1d, axes)
+    of_a, of_b = map(np.atleast_1d, axes) if np.iterable(axes) else (range(-axes, 0), range(axes))
     count = len(of_a)
-    a, b = np.moveaxis(a, of_a, range(-count, 0)), np.moveaxis(b, of_b, range(count))
+    a, b = move_axes(a, of_a, range(-count, 0)), move_axes(b, of_b, range(count))
     length = math.prod(b.shape[:count])
     product = matmul(a.reshape(-1, length), b.reshape(length, -1))
     return product.reshape(a.shape[: a.ndim - count] + b.shape[count:])
@@ -102,7 +102,7 @@ form("numpy.linalg.multi_dot")(
 
 
 @form("numpy.linalg.norm")
-def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
+def _norm(x: ArrayLike, ord: Any = None, axis: Axis = None, keepdims: bool = False) -> Value:
     x = as_array(x) * 1.0
     of_matrix = isinstance(axis, tuple) or (axis is None and x.ndim > 1)
     if of_matrix and ord in (1, math.inf) and x.ndim == 2 and not keepdims:
@@ -118,11 +118,12 @@ def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> 
     return total(abs(x) ** ord, axis, keepdims=keepdims) ** (1 / ord)
 
 
-def _eliminate(matrix: Array) -> tuple[list[Array], Any]:
+def _eliminate(matrix: Array) -> tuple[list[Array], Scalar]:
     """The rows in upper triangular form, by partial pivoting, and the sign of the exchanges."""
     count = len(matrix)
     current().graph.check_size(count**2 * matrix.shape[1])
-    rows, sign = list(matrix * 1.0), 1.0  # each loses its leading zeros
+    sign: Any = 1.0
+    rows = list(matrix * 1.0)  # each loses its leading zeros
     for k in range(count):
         for i in range(k + 1, count):
             swap = abs(rows[i][0]) > abs(rows[k][0])
@@ -134,7 +135,7 @@ def _eliminate(matrix: Array) -> tuple[list[Array], Any]:
     return rows, sign
 
 
-def _square(a: Any) -> Array:
+def _square(a: ArrayLike) -> Array:
     a = as_array(a)
     if a.ndim != 2 or a.shape[0] != a.shape[1]:
         raise ValueError("it takes one square matrix")
@@ -142,11 +143,11 @@ def _square(a: Any) -> Array:
 
 
 @form("numpy.linalg.solve")
-def _solve(a: Any, b: Any) -> Any:
+def _solve(a: ArrayLike, b: ArrayLike) -> Value:
     a, b = _square(a), as_array(b)
     if not a.is_symbolic():
         return matmul(np.linalg.inv(np.asarray(a)), b)
-    rows, _ = _eliminate(np.column_stack([a, b]))
+    rows, _ = _eliminate(as_array(np.column_stack([a, b])))
     singular = term_of(np.any(as_array([row[0] == 0 for row in rows])))
     current().raise_when(singular, np.linalg.LinAlgError("Singular matrix"))
     known: list[Any] = []
@@ -159,7 +160,7 @@ def _solve(a: Any, b: Any) -> Any:
 
 
 @form("numpy.linalg.det")
-def _det(a: Any) -> Any:
+def _det(a: ArrayLike) -> Value:
     rows, sign = _eliminate(_square(a))
     return math.prod((row[0] for row in rows), start=sign)
 
@@ -168,19 +169,19 @@ _inverse = form("numpy.linalg.inv")(lambda a: _solve(a, np.eye(len(a))))
 
 
 @form("scipy.spatial.distance.cdist")
-def _distances(a: Any, b: Any, metric: str = "euclidean") -> Any:
+def _distances(a: ArrayLike, b: ArrayLike, metric: str = "euclidean") -> Value:
     return _length(as_array(a)[:, None] - as_array(b), metric)
 
 
 @form("scipy.spatial.distance.pdist")
-def _pair_distances(points: Any, metric: str = "euclidean") -> Any:
+def _pair_distances(points: ArrayLike, metric: str = "euclidean") -> Value:
     points = as_array(points)
     first, second = np.array(list(itertools.combinations(range(len(points)), 2))).T
     return _length(points[first] - points[second], metric)
 
 
 @form("scipy.spatial.distance.squareform")
-def _square_form(distances: Any) -> Any:
+def _square_form(distances: ArrayLike) -> Value:
     distances = as_array(distances)
     if distances.ndim == 2:
         return distances[np.triu_indices(len(distances), 1)]
@@ -190,7 +191,7 @@ def _square_form(distances: Any) -> Any:
     return where(np.tri(count, dtype=bool), upper.T, upper)
 
 
-def _length(gaps: Any, metric: str) -> Any:
+def _length(gaps: Array, metric: str) -> Value:
     if metric == "sqeuclidean":
         return total(gaps * gaps, -1)
     orders = {"euclidean": 2, "cityblock": 1, "chebyshev": math.inf}
@@ -201,10 +202,10 @@ def _length(gaps: Any, metric: str) -> Any:
     return _norm(gaps, orders[metric], -1)
 
 
-def _checking(function: Callable[..., Any], arrays: int) -> Callable[..., Any]:
+def _checking(function: Callable[..., Value], arrays: int) -> Callable[..., Value]:
     """SciPy raises if one of its first arguments is not finite."""
 
-    def apply(*arguments: Any, **options: Any) -> Any:
+    def apply(*arguments: ArrayLike, **options: object) -> Value:
         given = [as_array(argument).copy() for argument in arguments[:arrays]]
         errors = ((~term_of(np.isfinite(array).all()), ValueError()) for array in given)
         current().raise_unless_ieee(lambda: errors, rare=True)

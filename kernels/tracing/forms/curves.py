@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.arrays import as_array
+from swarmsweep.kernels.tracing.arrays import Array, as_array
 from swarmsweep.kernels.tracing.forms.elementwise import clip, unless_any, where
 from swarmsweep.kernels.tracing.forms.ordering import search_sorted
-from swarmsweep.kernels.tracing.forms.registry import form
+from swarmsweep.kernels.tracing.forms.registry import ArrayLike, Value, form
 from swarmsweep.kernels.tracing.state import current
 from swarmsweep.kernels.tracing.symbols import term_of
 
 
-def _piece(x: Any, knots: Any) -> Any:
+def _piece(x: Value, knots: Array) -> Value:
     """Which interval x is in, with the outer ones going on without end."""
     return search_sorted(knots[1:-1], x, "right")
 
 
-def _on_lines(x: Any, knots: Any, values: Any) -> Any:
+def _on_lines(x: Value, knots: Array, values: Array) -> Value:
     slopes, piece = np.diff(values) / np.diff(knots), _piece(x, knots)
     line = slopes[piece] * (x - knots[piece]) + values[piece]
     if all(current().ranges.is_finite(term_of(value)) for value in values.real.scalars()):
@@ -28,7 +28,9 @@ def _on_lines(x: Any, knots: Any, values: Any) -> Any:
 
 
 @form("numpy.interp")
-def _interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Any:
+def _interp(
+    x: Value, xp: ArrayLike, fp: ArrayLike, left: Value | None = None, right: Value | None = None
+) -> Value:
     x, knots, values = as_array(x), as_array(xp), as_array(fp) * 1.0
     if values.is_symbolic():
         unless_any(np.isinf, values)
@@ -43,7 +45,7 @@ def _interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> An
 
 
 @form("numpy.polyval")
-def _polyval(p: Any, x: Any) -> Any:
+def _polyval(p: ArrayLike, x: ArrayLike) -> Value:
     x = as_array(x)
     total = np.zeros_like(x)
     for coefficient in as_array(p):
@@ -51,11 +53,11 @@ def _polyval(p: Any, x: Any) -> Any:
     return total
 
 
-def _of_polynomial_pieces(curve: Any) -> Callable[..., Any] | None:
+def _of_polynomial_pieces(curve: Any) -> Callable[..., Value] | None:
     if curve.c.ndim != 2 or curve.extrapolate == "periodic" or curve.x[0] > curve.x[-1]:
         return None
 
-    def evaluate(x: Any) -> Any:
+    def evaluate(x: ArrayLike) -> Value:
         x, knots = as_array(x), as_array(curve.x)
         unless_any(np.isinf, x)
         piece = _piece(x, knots)
@@ -66,11 +68,11 @@ def _of_polynomial_pieces(curve: Any) -> Callable[..., Any] | None:
     return evaluate
 
 
-def _of_interp1d(curve: Any) -> Callable[..., Any] | None:
+def _of_interp1d(curve: Any) -> Callable[..., Value] | None:
     if getattr(curve, "_kind", None) != "linear" or curve.y.ndim != 1:
         return None
 
-    def evaluate(x: Any) -> Any:
+    def evaluate(x: ArrayLike) -> Value:
         x, knots, fill = as_array(x), as_array(curve.x), curve.fill_value
         if isinstance(fill, str):  # "extrapolate"
             return as_array(_on_lines(x, knots, as_array(curve.y)))
@@ -83,14 +85,14 @@ def _of_interp1d(curve: Any) -> Callable[..., Any] | None:
     return evaluate
 
 
-def form_of_normal(distribution: Any, method: str) -> Callable[..., Any] | None:
+def form_of_normal(distribution: Any, method: str) -> Callable[..., Value] | None:
     """For `scipy.stats.norm`, frozen or not."""
     is_frozen = hasattr(distribution, "dist")
     is_normal = type(distribution.dist if is_frozen else distribution).__name__ == "norm_gen"
     if not is_normal or method not in ("cdf", "sf", "pdf", "logpdf"):
         return None
 
-    def evaluate(x: Any, loc: Any = 0.0, scale: Any = 1.0) -> Any:
+    def evaluate(x: ArrayLike, loc: Value = 0.0, scale: Value = 1.0) -> Value:
         from scipy.special import ndtr
 
         z = (as_array(x) - loc) / scale
@@ -104,7 +106,7 @@ def form_of_normal(distribution: Any, method: str) -> Callable[..., Any] | None:
     return evaluate
 
 
-def form_of_curve(curve: Any) -> Callable[..., Any] | None:
+def form_of_curve(curve: Any) -> Callable[..., Value] | None:
     """For those of NumPy's and SciPy's callable objects that have one."""
     kinds = {base.__name__ for base in type(curve).__mro__}
     if "PPoly" in kinds:  # cubic splines, PCHIP and Akima's

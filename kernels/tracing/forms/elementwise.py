@@ -2,33 +2,20 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.arrays import (
-    Array,
-    Selection,
-    array_of,
-    as_array,
-    laid_out,
-    objects,
-)
-from swarmsweep.kernels.tracing.forms.registry import form
-from swarmsweep.kernels.tracing.kinds import result_type
+from swarmsweep.kernels.tracing.arrays import Array, Selection, array_of, as_array, laid_out
+from swarmsweep.kernels.tracing.choices import select
+from swarmsweep.kernels.tracing.forms.registry import ArrayLike, Value, form
+from swarmsweep.kernels.tracing.kinds import Dtype, kind_of, result_type, type_of
 from swarmsweep.kernels.tracing.operators import compute
 from swarmsweep.kernels.tracing.state import current, doubt, refuse
-from swarmsweep.kernels.tracing.symbols import (
-    Symbol,
-    cast,
-    is_scalar,
-    kind_of,
-    select,
-    term_of,
-    type_of,
-)
+from swarmsweep.kernels.tracing.symbols import Scalar, Symbol, cast, is_scalar, term_of
 
+_Limit = Value | None
 _SMALL_INTEGERS = tuple(map(np.dtype, ("i1", "i2", "u1", "u2", "u4", "u8")))
 
 
@@ -37,7 +24,7 @@ def _sample_type(value: Any) -> type:
     return type_of(value) if is_scalar(value) else value.dtype.type
 
 
-def broadcast(function: Callable[..., Any], *operands: Any, dtype: Any = None) -> Any:
+def broadcast(function: Callable[..., Scalar], *operands: Any, dtype: Dtype = None) -> Any:
     """A function of scalars, over anything that NumPy would broadcast."""
     if selections := [operand for operand in operands if isinstance(operand, Selection)]:
         mask = selections[0].mask
@@ -54,20 +41,20 @@ def broadcast(function: Callable[..., Any], *operands: Any, dtype: Any = None) -
     columns = [
         [operand] * math.prod(shape)
         if array is None
-        else np.broadcast_to(objects(array.scalars(), array.shape), shape).ravel().tolist()
+        else Array(np.broadcast_to(array.items, shape), array.dtype).scalars()
         for operand, array in zip(operands, arrays, strict=True)
     ]
     results = list(map(function, *columns))
     return array_of(results, shape, dtype) if shape else results[0]
 
 
-def on_scalars(ufunc: np.ufunc, *operands: Any) -> Any:
+def on_scalars(ufunc: np.ufunc, *operands: Scalar) -> Scalar:
     if Symbol not in map(type, operands):
         return ufunc(*operands)
     return compute(ufunc.__name__, operands, result_type(ufunc, *map(type_of, operands)))
 
 
-def apply_ufunc(ufunc: np.ufunc, *operands: Any, dtype: Any = None) -> Any:
+def apply_ufunc(ufunc: np.ufunc, *operands: ArrayLike, dtype: Dtype = None) -> Any:
     if len(operands) > ufunc.nin:
         return ufunc(*operands[:-1], out=operands[-1])
     if ufunc is np.divmod:
@@ -82,7 +69,7 @@ def apply_ufunc(ufunc: np.ufunc, *operands: Any, dtype: Any = None) -> Any:
 
 
 @form("numpy.astype", structural=True)
-def astype(values: Any, dtype: Any, copy: bool = True) -> Any:
+def astype(values: ArrayLike, dtype: Dtype, copy: bool = True) -> Any:
     dtype = np.dtype(dtype)
     if isinstance(values, Array):
         if dtype == np.dtype(object) or (not copy and values.dtype == dtype):
@@ -91,22 +78,22 @@ def astype(values: Any, dtype: Any, copy: bool = True) -> Any:
     return broadcast(lambda item: cast(item, dtype.type), values, dtype=dtype)
 
 
-def unless_any(test: Callable[[Any], Any], values: Any) -> None:
+def unless_any(test: np.ufunc | Callable[[Scalar], Value], values: ArrayLike) -> None:
     """Where any of the values passes the test, which only NaN or an infinity can."""
     for value in as_array(values).scalars():
         if kind_of(value) == "c" or not current().ranges.is_finite(term_of(value)):
             current().leave_to_python(term_of(test(value)))
 
 
-def choose(condition: Any, chosen: Any, otherwise: Any) -> Any:
+def choose(condition: Scalar, chosen: Scalar, otherwise: Scalar) -> Scalar:
     if isinstance(condition, Symbol):
         return select(term_of(condition), chosen, otherwise)
     return chosen if condition else otherwise
 
 
 @form("numpy.nonzero")
-def _nonzero(a: Any) -> tuple[Selection, ...]:
-    mask = as_array(a) != 0
+def _nonzero(a: ArrayLike) -> tuple[Selection, ...]:
+    mask = as_array(as_array(a) != 0)
     return tuple(Selection(as_array(at.ravel()), mask.ravel()) for at in np.indices(mask.shape))
 
 
@@ -114,7 +101,7 @@ form("numpy.flatnonzero")(lambda a: _nonzero(as_array(a).ravel())[0])
 
 
 @form("numpy.where")
-def where(condition: Any, *choices: Any) -> Any:
+def where(condition: ArrayLike, *choices: ArrayLike) -> Any:
     if not choices:
         return _nonzero(condition)
     result = broadcast(choose, condition, *choices)
@@ -125,17 +112,17 @@ def where(condition: Any, *choices: Any) -> Any:
 
 
 @form("numpy.select")
-def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
+def _select(condlist: Sequence[Value], choicelist: Sequence[ArrayLike], default: Any = 0) -> Array:
     for condition, choice in reversed(list(zip(condlist, choicelist, strict=True))):
         default = where(condition, choice, default)
     return default
 
 
-def _of_each_item(function: Callable[[Any], Any], x: Any) -> Any:
+def _of_each_item(function: Callable[[Array], ArrayLike], x: ArrayLike) -> Value:
     """NumPy gives it only the items of its piece, which is the same if it treats each alone."""
     items = as_array(x).flatten()
 
-    def terms(values: Any) -> list[int]:
+    def terms(values: ArrayLike) -> list[int]:
         parts = (part for value in as_array(values).scalars() for part in (value.real, value.imag))
         return [term_of(part).place for part in parts]
 
@@ -147,7 +134,7 @@ def _of_each_item(function: Callable[[Any], Any], x: Any) -> Any:
 
 
 @form("numpy.piecewise")
-def _piecewise(x: Any, condlist: Any, funclist: Any) -> Any:
+def _piecewise(x: ArrayLike, condlist: Any, funclist: Sequence[Any]) -> Value:
     if not isinstance(condlist, list | tuple) and as_array(condlist).ndim == as_array(x).ndim:
         condlist = [condlist]
     values = [_of_each_item(piece, x) if callable(piece) else piece for piece in funclist]
@@ -156,7 +143,9 @@ def _piecewise(x: Any, condlist: Any, funclist: Any) -> Any:
 
 
 @form("numpy.clip")
-def clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Any:
+def clip(
+    a: Value, a_min: _Limit = None, a_max: _Limit = None, *, min: _Limit = None, max: _Limit = None
+) -> Value:
     if all(limit is None for limit in (a_min, a_max, min, max)):
         return np.copy(a)[()]
     for ufunc, limits in ((np.maximum, (a_min, min)), (np.minimum, (a_max, max))):
@@ -166,8 +155,8 @@ def clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: 
 
 
 @form("numpy.round", "numpy.around")
-def _round(a: Any, decimals: int = 0) -> Any:
-    def one(value: Any) -> Any:
+def _round(a: ArrayLike, decimals: int = 0) -> Value:
+    def one(value: Any) -> Scalar:
         scale = 10.0 ** abs(decimals)
         if np.dtype(type_of(value)).kind == "i" and decimals >= 0:
             return value
@@ -180,26 +169,28 @@ def _round(a: Any, decimals: int = 0) -> Any:
 
 
 @form("numpy.nan_to_num")
-def _nan_to_num(x: Any, *, nan: float = 0.0, posinf: Any = None, neginf: Any = None) -> Any:
+def _nan_to_num(
+    x: ArrayLike, *, nan: float = 0.0, posinf: float | None = None, neginf: float | None = None
+) -> Value:
     x, largest = as_array(x), np.finfo(float).max
     high, low = largest if posinf is None else posinf, -largest if neginf is None else neginf
     return _select([x != x, x == np.inf, x == -np.inf], [nan, high, low], x)[()]
 
 
 @form("numpy.isclose")
-def isclose(a: Any, b: Any, rtol: float = 1e-5, atol: float = 1e-8) -> Any:
+def isclose(a: ArrayLike, b: ArrayLike, rtol: float = 1e-5, atol: float = 1e-8) -> Value:
     a, b = as_array(a), as_array(b)
     return ((abs(a - b) <= atol + rtol * abs(b)) & np.isfinite(b)) | (a == b)
 
 
 @form("numpy.sinc")
-def _sinc(x: Any) -> Any:
+def _sinc(x: ArrayLike) -> Value:
     angle = np.pi * as_array(x)
     return where(angle == 0, 1.0, np.sin(angle) / angle)[()]
 
 
 @form("numpy.angle")
-def _angle(z: Any, deg: bool = False) -> Any:
+def _angle(z: ArrayLike, deg: bool = False) -> Value:
     angle = np.arctan2(_imag(z), _real(z))
     return np.degrees(angle) if deg else angle
 
@@ -208,7 +199,7 @@ form("numpy.fix")(lambda x: apply_ufunc(np.trunc, x))
 form("numpy.allclose")(lambda *arguments, **options: np.all(isclose(*arguments, **options)))
 
 
-def _part(z: Any, name: str) -> Any:
+def _part(z: ArrayLike, name: str) -> Value:
     """Of an array it is a view."""
     if isinstance(z, Array) and name == "real" and z.dtype.kind != "c":
         return z

@@ -10,37 +10,23 @@ from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.arrays import (
-    NUMERIC_KINDS,
-    Array,
-    Selection,
-    array_of,
-    as_array,
-    holds_symbols,
-    without_arrays,
-)
+from swarmsweep.kernels.tracing.arrays import Array, Selection, array_of, as_array, without_arrays
 from swarmsweep.kernels.tracing.choices import Unlike, link, one_of, table_of
-from swarmsweep.kernels.tracing.foreign import Opaque
+from swarmsweep.kernels.tracing.foreign import Foreign
 from swarmsweep.kernels.tracing.forms.elementwise import broadcast, where
-from swarmsweep.kernels.tracing.forms.registry import form
+from swarmsweep.kernels.tracing.forms.registry import ArrayLike, Value, form
 from swarmsweep.kernels.tracing.graph import Term
 from swarmsweep.kernels.tracing.graph import where as term_where
-from swarmsweep.kernels.tracing.handlers import insist_that_python_raises, plainly
-from swarmsweep.kernels.tracing.state import current, present_line
-from swarmsweep.kernels.tracing.symbols import (
-    Symbol,
-    cast,
-    is_scalar,
-    kind_of,
-    term_of,
-    typed,
-    wrong_type,
-)
+from swarmsweep.kernels.tracing.handlers import Arguments, insist_that_python_raises, plainly
+from swarmsweep.kernels.tracing.kinds import NUMERIC_KINDS, kind_of
+from swarmsweep.kernels.tracing.numeric import holds_symbols
+from swarmsweep.kernels.tracing.state import current, present_line, wrong_type
+from swarmsweep.kernels.tracing.symbols import Scalar, Symbol, cast, is_scalar, term_of, typed
 
 _MOST_KEYS_TO_TRY = 10_000
 
 
-def _place(index: Any, length: int) -> Term:
+def _place(index: Scalar, length: int) -> Term:
     """From 0 to length - 1, even for a point at which Python raises."""
     if kind_of(index) not in "bi":
         raise wrong_type(index, IndexError("an index must be a whole number"))
@@ -55,11 +41,11 @@ def _parts(key: object) -> tuple[Any, ...]:
     return key if isinstance(key, tuple) else (key,)
 
 
-def _is_mask(key: Any) -> bool:
+def _is_mask(key: object) -> bool:
     return isinstance(key, Array) and key.dtype == bool and key.is_symbolic()
 
 
-def _as_mask(array: Array, key: Any) -> Any:
+def _as_mask(array: Array, key: object) -> Any:
     """The mask itself, in place of the indices that `np.where(mask)` gives."""
     if isinstance(key, list) and holds_symbols(key):
         return as_array(key)
@@ -74,7 +60,7 @@ def _as_mask(array: Array, key: Any) -> Any:
 
 
 @form("operator.getitem", structural=True)
-def get_item(array: Array, key: Any) -> Any:
+def get_item(array: Array, key: object) -> Value:
     key = _as_mask(array, key)
     if _is_mask(key) and key.shape == array.shape:
         return Selection(array, key)
@@ -96,20 +82,20 @@ def get_item(array: Array, key: Any) -> Any:
     return _gather(array, keys)
 
 
-def _gather(array: Array, keys: tuple[Any, ...]) -> Any:
+def _gather(array: Array, keys: Arguments) -> Value:
     """NumPy's advanced indexing."""
     indices = [as_array(key) for key in keys if not isinstance(key, slice | EllipsisType | None)]
-    if any(key is None or key is Ellipsis for key in keys) or bool in (i.dtype for i in indices):
+    if any(key is None or key is Ellipsis for key in keys) or any(i.dtype == bool for i in indices):
         raise TypeError("an index that depends on x stands only beside whole numbers and slices")
     axes = [axis for axis, part in enumerate(keys) if not isinstance(part, slice)]
     is_a_view = len(axes) < array.ndim and all(is_scalar(keys[axis]) for axis in axes)
     if is_a_view and present_line() in current().unmerged:
-        return array[tuple(operator.index(key) if is_scalar(key) else key for key in keys)]
+        return array[tuple(key if isinstance(key, slice) else operator.index(key) for key in keys)]
     sliced = array.items[tuple(key if isinstance(key, slice) else slice(None) for key in keys)]
     front = np.moveaxis(sliced, axes, range(len(axes)))
     lengths, rest = front.shape[: len(axes)], front.shape[len(axes) :]
 
-    def flat_place(*indices: Any) -> Any:
+    def flat_place(*indices: Scalar) -> Scalar:
         total = _place(indices[0], lengths[0])
         for index, length in zip(indices[1:], lengths[1:], strict=True):
             total = total * length + _place(index, length)
@@ -125,12 +111,13 @@ def _gather(array: Array, keys: tuple[Any, ...]) -> Any:
         link(result, [array], present_line())
         result.items.flags.writeable = False
     if axes == list(range(axes[0], axes[-1] + 1)):  # then the new axes stand where those did
-        result = np.moveaxis(result, range(places.ndim), range(axes[0], axes[0] + places.ndim))
+        new = range(axes[0], axes[0] + places.ndim)
+        result = Array(np.moveaxis(result.items, range(places.ndim), new), array.dtype)
     return result if result.ndim else result.scalars()[0]
 
 
 @form("operator.setitem", structural=True)
-def set_item(array: Array, key: Any, value: Any) -> None:
+def set_item(array: Array, key: object, value: ArrayLike) -> None:
     key = _as_mask(array, key)
     if _is_mask(key) and key.shape == array.shape:
         if isinstance(value, Selection) and value.has_mask(key):
@@ -151,7 +138,7 @@ def set_item(array: Array, key: Any, value: Any) -> None:
         _scatter(array, _parts(key), value)
 
 
-def _scatter(array: Array, keys: tuple[Any, ...], value: Any) -> None:
+def _scatter(array: Array, keys: tuple[object, ...], value: ArrayLike) -> None:
     everywhere = np.arange(array.size).reshape(array.shape)
     places = as_array(_gather(as_array(everywhere), keys))
     values = as_array(np.broadcast_to(as_array(value), places.shape))
@@ -160,12 +147,12 @@ def _scatter(array: Array, keys: tuple[Any, ...], value: Any) -> None:
 
 
 @form("ufunc.at", structural=True)
-def _at(*arguments: Any) -> None:
+def _at(*arguments: object) -> None:
     raise TypeError("write a loop, with += on each item")
 
 
 @form("numpy.take")
-def _take(a: Any, indices: Any, axis: int | None = None) -> Any:
+def _take(a: ArrayLike, indices: ArrayLike, axis: int | None = None) -> Value:
     array, places = as_array(a), as_array(indices)
     places = places.astype(int) if places.dtype == bool else places
     if axis is None:
@@ -174,16 +161,16 @@ def _take(a: Any, indices: Any, axis: int | None = None) -> Any:
 
 
 @form("numpy.fill_diagonal", structural=True)
-def _fill_diagonal(a: Array, val: Any) -> None:
+def _fill_diagonal(a: Array, val: ArrayLike) -> None:
     a[(np.arange(min(a.shape)),) * a.ndim] = val
 
 
 @form("numpy.copyto", structural=True)
-def _copy_to(dst: Array, src: Any) -> None:
+def _copy_to(dst: Array, src: ArrayLike) -> None:
     dst[...] = src
 
 
-def subscript(container: Any, key: Any) -> Any:
+def subscript(container: Any, key: object) -> object:
     """`container[key]`, for any container."""
     if type(key) is int or isinstance(container, Array) or not holds_symbols(key):
         is_plain = isinstance(container, np.ndarray | list | tuple)
@@ -194,15 +181,16 @@ def subscript(container: Any, key: Any) -> Any:
     symbols = [part for part in _parts(key) if holds_symbols(part)]
     if len(symbols) == 1 and isinstance(symbol := symbols[0], Symbol):
         with contextlib.suppress(Unlike):
-            if isinstance(container, list | tuple | range) and symbol is key:
-                return _item_of_sequence(container, symbol)
-            return _item_by_key(container, key, symbol)
+            if not isinstance(container, list | tuple | range) or symbol is not key:
+                return _item_by_key(container, key, symbol)
+            if container and kind_of(symbol) in "bi":
+                return _pick(container, _place(symbol, len(container)))
     return plainly(operator.getitem, container, key)  # which settles each symbol in turn
 
 
-def _pick(options: Sequence[Any], place: Term) -> Any:
-    def unlike() -> Opaque:
-        return Opaque("an entry of a table that is not a number", "Look up numbers alone")
+def _pick(options: Sequence[object], place: Term) -> object:
+    def unlike() -> Foreign:
+        return Foreign("an entry of a table that is not a number", "Look up numbers alone")
 
     picked = one_of(options, lambda scalars: table_of(scalars)(place), unlike)
     if isinstance(picked, Array) and all(picked is not option for option in options):
@@ -210,13 +198,7 @@ def _pick(options: Sequence[Any], place: Term) -> Any:
     return picked
 
 
-def _item_of_sequence(items: Any, index: Symbol) -> Any:
-    if not items or kind_of(index) not in "bi":
-        raise Unlike
-    return _pick(items, _place(index, len(items)))
-
-
-def _item_by_key(container: Any, key: Any, symbol: Symbol) -> Any:
+def _item_by_key(container: Any, key: Any, symbol: Symbol) -> object:
     """Tries each value that the symbol can have, which suits a dict and a data frame alike."""
     trace, term = current(), term_of(symbol)
     candidates: Sequence[Any] = trace.ranges.listed(term)

@@ -6,13 +6,17 @@ n - 1. What is not written out here is refused.
 
 import math
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NoReturn
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.arrays import Array, as_array, unwrapped
+from swarmsweep.kernels.tracing.arrays import Array, as_array
+from swarmsweep.kernels.tracing.foreign import unwrapped
+from swarmsweep.kernels.tracing.forms.registry import Value
+from swarmsweep.kernels.tracing.handlers import Arguments, Function, Options
 from swarmsweep.kernels.tracing.state import FRAME_ADVICE, refuse
+from swarmsweep.kernels.tracing.symbols import Scalar
 
 _NEUTRAL = {"sum": 0.0, "prod": 1.0}
 _REDUCTIONS = (*_NEUTRAL, "mean", "var", "std", "max", "min")
@@ -36,12 +40,12 @@ class Labelled(Array):
     def to_numpy(self) -> Array:
         return self.values
 
-    def _refuse(self, *_: Any) -> NoReturn:
+    def _refuse(self, *_: object) -> NoReturn:
         refuse("it uses pandas' labels on values that depend on x", FRAME_ADVICE)
 
     __getitem__ = __setitem__ = __contains__ = _refuse
 
-    def __iter__(self) -> Any:
+    def __iter__(self) -> Iterator[Scalar]:
         return iter(self.values) if self.ndim == 1 else self._refuse()
 
     def __getattr__(self, name: str) -> Any:
@@ -56,14 +60,14 @@ class Labelled(Array):
         return super().__getattr__(name)
 
 
-def axes_of(value: Any) -> Sequence[Any]:
+def axes_of(value: object) -> Sequence[Any]:
     """Its labels, for each axis. None for anything that is not pandas'."""
     value = unwrapped(value)
     is_pandas = type(value).__module__.startswith("pandas") and hasattr(value, "axes")
     return value.axes if is_pandas or isinstance(value, Labelled) else ()
 
 
-def _reduced(name: str, labelled: Labelled, axis: Any, ddof: float) -> Any:
+def _reduced(name: str, labelled: Labelled, axis: int, ddof: float) -> Value:
     values = labelled.values
     present, rest = ~np.isnan(values), [a for i, a in enumerate(labelled.axes) if i != axis]
     if name in ("max", "min"):
@@ -81,13 +85,13 @@ def _reduced(name: str, labelled: Labelled, axis: Any, ddof: float) -> Any:
 
 
 def with_labels(
-    function: Any, call: Callable[..., Any], arguments: Sequence[Any], options: dict[str, Any]
-) -> Any:
+    function: Function, call: Callable[..., Value], arguments: Arguments, options: Options
+) -> Value:
     """`call(function, ...)`, where some of the arguments have labels."""
     name, labels = function.__name__, list(filter(None, map(axes_of, arguments)))
     plain = [as_array(unwrapped(each).to_numpy()) if axes_of(each) else each for each in arguments]
     if name in _REDUCTIONS and len(arguments) == 1 == len(labels[0]) and set(options) <= {"ddof"}:
-        return _reduced(name, Labelled(plain[0], labels[0]), 0, options.get("ddof", 0))
+        return _reduced(name, Labelled(as_array(plain[0]), labels[0]), 0, options.get("ddof", 0))
     if name in _AS_ARRAYS or name == "dot":
         return call(function, *plain, **options)
     if name == "matmul":

@@ -1,21 +1,23 @@
 """Functions that make an array, or say what one is like."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.arrays import Array, Selection, as_array, holds_symbols, laid_out
+from swarmsweep.kernels.tracing.arrays import Array, Selection, as_array, laid_out, move_axes
 from swarmsweep.kernels.tracing.forms.elementwise import astype, broadcast
-from swarmsweep.kernels.tracing.forms.registry import form
-from swarmsweep.kernels.tracing.kinds import native_type
+from swarmsweep.kernels.tracing.forms.registry import ArrayLike, Shape, Value, form
+from swarmsweep.kernels.tracing.handlers import Function
+from swarmsweep.kernels.tracing.kinds import Dtype, Order
+from swarmsweep.kernels.tracing.numeric import holds_symbols
 from swarmsweep.kernels.tracing.state import doubt
-from swarmsweep.kernels.tracing.symbols import cast, is_scalar, settled, type_of
+from swarmsweep.kernels.tracing.symbols import Scalar, as_native, is_scalar, settled
 
 
 @form("numpy.array", structural=True)
 def array(
-    object: Any, dtype: Any = None, *, copy: Any = True, ndmin: int = 0, order: Any = None
+    object: Any, dtype: Dtype = None, *, copy: object = True, ndmin: int = 0, order: Order = None
 ) -> Any:
     if isinstance(object, Selection):
         if ndmin > 1:
@@ -28,7 +30,7 @@ def array(
         if holds_symbols(object):
             raise
         return np.array(object, dtype, ndmin=ndmin)  # of text, or of other objects
-    is_in_order = order not in ("C", "F") or made.items.flags[f"{order}_CONTIGUOUS"]
+    is_in_order = order not in ("C", "F") or made.items.flags["C" if order == "C" else "F"]
     if copy or not is_in_order or not isinstance(object, Array | np.ndarray):
         made = Array(made.items.copy(order or "K"), made.dtype)
     if dtype is not None:
@@ -37,7 +39,7 @@ def array(
 
 
 @form("numpy.asarray", "numpy.asanyarray", structural=True)
-def _asarray(a: Any, dtype: Any = None, order: Any = None) -> Any:
+def _asarray(a: ArrayLike, dtype: Dtype = None, order: Order = None) -> Value:
     return array(a, dtype, copy=None, order=order)
 
 
@@ -48,12 +50,12 @@ form("numpy.ascontiguousarray", structural=True)(
 
 
 @form("numpy.fromiter", structural=True)
-def _fromiter(iter: Any, dtype: Any, count: int = -1) -> Any:
+def _fromiter(iter: Iterable[Scalar], dtype: Dtype, count: int = -1) -> Value:
     return array(list(iter)[: count if count >= 0 else None], dtype)
 
 
 @form("numpy.full")
-def _full(shape: Any, fill_value: Any, dtype: Any = None) -> Array:
+def _full(shape: Shape, fill_value: ArrayLike, dtype: Dtype = None) -> Array:
     dtype = as_array(fill_value).dtype if dtype is None else dtype
     made = Array(np.zeros(shape, dtype), dtype)
     made[...] = fill_value
@@ -61,15 +63,17 @@ def _full(shape: Any, fill_value: Any, dtype: Any = None) -> Array:
 
 
 @form("numpy.empty", structural=True)
-def _empty(shape: Any, dtype: Any = float, order: Any = None) -> Any:
+def _empty(shape: Any, dtype: Any = float, order: Order = None) -> Value | np.ndarray:
     """Its contents must not differ from one way through the function to the next."""
     if dtype is object:
-        return np.empty(shape, object)
+        return np.empty(shape, dtype)
     return array(np.zeros(shape, dtype or float, order or "C"))
 
 
 @form("numpy.full_like", structural=True)
-def _full_like(a: Any, fill_value: Any, dtype: Any = None, shape: Any = None) -> Array:
+def _full_like(
+    a: Value, fill_value: Value, dtype: Dtype = None, shape: Shape | None = None
+) -> Array:
     like = as_array(a)
     made = _full(like.shape if shape is None else shape, fill_value, dtype or like.dtype)
     return laid_out(made, like.items)
@@ -84,7 +88,7 @@ form("numpy.ones_like", structural=True)(_filled_with(1))
 
 
 @form("numpy.linspace")
-def _linspace(start: Any, stop: Any, num: int = 50, endpoint: bool = True) -> Any:
+def _linspace(start: Value, stop: Value, num: int = 50, endpoint: bool = True) -> Value:
     gaps = max(num - 1 if endpoint else num, 1)
     points = np.multiply.outer(np.arange(num, dtype=float), (as_array(stop) - start) / gaps) + start
     if endpoint and num > 1:
@@ -93,38 +97,38 @@ def _linspace(start: Any, stop: Any, num: int = 50, endpoint: bool = True) -> An
 
 
 @form("numpy.arange")
-def _arange(*limits: Any, dtype: Any = None) -> Any:
+def _arange(*limits: Any, dtype: Dtype = None) -> Value:
     """Each length that it can have is one more way through the function."""
     plain = (limit.type(settled(limit)) if holds_symbols(limit) else limit for limit in limits)
     return array(np.arange(*plain, dtype=dtype))
 
 
-def _native(number: Any) -> Any:
-    return cast(number, native_type(type_of(number)))
-
-
 @form("numpy.vectorize", structural=True)
-def vectorize(pyfunc: Callable[..., Any], otypes: Any = None) -> Callable[..., Any]:
-    def vectorised(*arguments: Any) -> Any:
+def vectorize(
+    pyfunc: Callable[..., Scalar], otypes: Sequence[Dtype] | None = None
+) -> Callable[..., Value]:
+    def vectorised(*arguments: ArrayLike) -> Value:
         if not otypes:
             doubt("np.vectorize takes its type from its first result", "Give it otypes=[float]")
-        result = as_array(broadcast(lambda *items: pyfunc(*map(_native, items)), *arguments))
+        result = as_array(broadcast(lambda *items: pyfunc(*map(as_native, items)), *arguments))
         return astype(result, otypes[0]) if otypes else result
 
     return vectorised
 
 
 @form("numpy.apply_along_axis", structural=True)
-def _apply_along_axis(func1d: Any, axis: int, arr: Any, *arguments: Any, **options: Any) -> Any:
-    rows = np.moveaxis(as_array(arr), axis, -1)
+def _apply_along_axis(
+    func1d: Function, axis: int, arr: ArrayLike, *arguments: object, **options: object
+) -> Value:
+    rows = move_axes(arr, axis, -1)
     flat = rows.reshape(-1, rows.shape[-1])
     results = array([func1d(row, *arguments, **options) for row in flat])
     results = results.reshape(rows.shape[:-1] + results.shape[1:])
-    return np.moveaxis(results, -1, axis) if results.ndim == rows.ndim else results
+    return move_axes(results, -1, axis) if results.ndim == rows.ndim else results
 
 
 @form("numpy.errstate", structural=True)
-def _errstate(**handling: str) -> Any:
+def _errstate(**handling: str) -> np.errstate:
     if not set(handling.values()) <= {"ignore", "warn"}:
         raise ValueError("compiled arithmetic never raises")
     return np.errstate(all="ignore")

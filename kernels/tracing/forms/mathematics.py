@@ -3,14 +3,15 @@
 import cmath
 import functools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.arrays import Array, holds_symbols
+from swarmsweep.kernels.tracing.arrays import Array
 from swarmsweep.kernels.tracing.graph import Term, where
-from swarmsweep.kernels.tracing.handlers import plainly
+from swarmsweep.kernels.tracing.handlers import Function, plainly
+from swarmsweep.kernels.tracing.numeric import holds_symbols
 from swarmsweep.kernels.tracing.operators import compute
 from swarmsweep.kernels.tracing.state import current
 from swarmsweep.kernels.tracing.symbols import Scalar, Symbol, cast, term_of, typed
@@ -20,12 +21,12 @@ _NEVER_RAISING = ("radians", "degrees", "fabs", "cbrt", "tanh", "erf", "erfc", "
 _ROUNDING = 1e-12  # of a sum
 
 
-def as_scalar(value: Any) -> Any:
+def as_scalar(value: object) -> Any:
     return value.item() if isinstance(value, Array) and value.size == 1 else value
 
 
-def _real(name: str) -> Callable[..., Any]:
-    def apply(*operands: Any) -> Any:
+def _real(name: str) -> Callable[..., Scalar]:
+    def apply(*operands: Scalar) -> Scalar:
         result = compute(name, operands, float)
         if name not in _NEVER_RAISING:
             current().raise_unless_ieee(lambda: _errors(name, operands, term_of(result)))
@@ -34,7 +35,7 @@ def _real(name: str) -> Callable[..., Any]:
     return apply
 
 
-def _errors(name: str, operands: Any, value: Term) -> Iterator[tuple[Term, Exception]]:
+def _errors(name: str, operands: Sequence[Scalar], value: Term) -> Iterator[tuple[Term, Exception]]:
     """`math` raises where IEEE makes NaN or an infinity of numbers that are neither."""
     if current().ranges.is_finite(value):
         return
@@ -50,7 +51,7 @@ def _errors(name: str, operands: Any, value: Term) -> Iterator[tuple[Term, Excep
         yield infinite, OverflowError("math range error")
 
 
-def _complex(name: str, z: Any) -> Any:
+def _complex(name: str, z: Scalar) -> Scalar:
     result = compute(name, [cast(z, complex)], complex)
     current().raise_rarely(lambda: term_of(~np.isfinite(result)))
     return result
@@ -63,7 +64,7 @@ def _two_sum(a: Term, b: Term) -> tuple[Term, Term]:
     return total, (a - (total - part)) + (b - part)
 
 
-def _fsum(items: list[Any]) -> Any:
+def _fsum(items: list[Scalar]) -> Scalar:
     """The plain sum where that is right but for rounding, and elsewhere one of twice the digits."""
     trace, plain, lost, lost_again = current(), term_of(0), term_of(0), term_of(0)
     for item in items:
@@ -76,7 +77,7 @@ def _fsum(items: list[Any]) -> Any:
     return typed(where(abs(lost) > allowed, plain + lost, plain), float)
 
 
-def _whole(name: str) -> Callable[[Any], Any]:
+def _whole(name: str) -> Callable[[Scalar], Scalar]:
     return lambda x: cast(compute(name, [x], float), int)
 
 
@@ -84,17 +85,17 @@ def _test(name: str) -> Callable[[Scalar], Scalar]:
     return lambda x: compute(name, [x], bool)
 
 
-def _isclose(a: Any, b: Any, *, rel_tol: float = 1e-9, abs_tol: float = 0.0) -> Any:
+def _isclose(a: Any, b: Any, *, rel_tol: float = 1e-9, abs_tol: float = 0.0) -> Scalar:
     allowed = np.maximum(rel_tol * np.maximum(abs(a), abs(b)), abs_tol)
     return cast((a == b) | ((abs(a - b) <= allowed) & (abs(a - b) < math.inf)), bool)
 
 
-def _hypot(*sides: Any) -> Any:
+def _hypot(*sides: Any) -> Scalar:
     length = np.hypot(*sides) if len(sides) == 2 else functools.reduce(np.hypot, sides, 0.0)
     return cast(length, float)
 
 
-def _log(x: Any, *base: Any) -> Any:
+def _log(x: Scalar, *base: Scalar) -> Scalar:
     logs = [_real("log")(e) if isinstance(e, Symbol) else plainly(math.log, e) for e in (x, *base)]
     return logs[0] / logs[1] if base else logs[0]
 
@@ -103,7 +104,7 @@ _OF_COMPLEX = ("sqrt", "exp", "log", "log10", "sin", "cos", "tan", "sinh", "cosh
 _OF_REAL = ("cbrt", "exp2", "expm1", "log2", "log1p", "erf", "erfc", "gamma")
 _EXACT = ("fabs", "fmod", "copysign", "ldexp")
 _INVERSES = ("sin", "cos", "tan", "tan2", "sinh", "cosh", "tanh")
-_MATH: dict[str, Callable[..., object]] = {
+_MATH: dict[str, Function] = {
     **{name: _real(name) for name in (*_OF_COMPLEX, *_OF_REAL, *_EXACT, "radians", "degrees")},
     **{f"a{name}": _real(f"arc{name}") for name in _INVERSES},
     **{name: _whole(name) for name in ("floor", "ceil", "trunc")},
@@ -124,8 +125,8 @@ _CMATH: dict[str, Callable[..., Any]] = {
 }
 
 
-def _unless_plain(real: Callable[..., Any], symbolic: Callable[..., Any]) -> Callable[..., Any]:
-    def apply(*arguments: Any, **options: Any) -> Any:
+def _unless_plain(real: Function, symbolic: Function) -> Function:
+    def apply(*arguments: Any, **options: object) -> object:
         if real in (math.fsum, math.dist):
             given = [list(argument) for argument in arguments]
         else:

@@ -1,7 +1,7 @@
 """Sorting, and finding by order. A sort is a fixed network of exchanges, so no lane waits."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,9 @@ import numpy as np
 from swarmsweep.kernels.tracing.arrays import as_array
 from swarmsweep.kernels.tracing.forms.elementwise import broadcast, choose, on_scalars, unless_any
 from swarmsweep.kernels.tracing.forms.reductions import along, by_line, total
-from swarmsweep.kernels.tracing.forms.registry import form
+from swarmsweep.kernels.tracing.forms.registry import ArrayLike, Axis, Value, form
 from swarmsweep.kernels.tracing.state import current, doubt
-from swarmsweep.kernels.tracing.symbols import cast, term_of
+from swarmsweep.kernels.tracing.symbols import Scalar, cast, term_of
 
 
 def _exchanges(count: int) -> Iterator[tuple[int, int]]:
@@ -28,7 +28,7 @@ def _exchanges(count: int) -> Iterator[tuple[int, int]]:
         merged *= 2
 
 
-def in_order(items: list[Any]) -> list[Any]:
+def in_order(items: list[Scalar]) -> list[Any]:
     """NaN goes last."""
     items = list(items)
     for i, j in _exchanges(len(items)):
@@ -37,9 +37,9 @@ def in_order(items: list[Any]) -> list[Any]:
     return items
 
 
-def order_of(*columns: list[Any]) -> list[Any]:
+def order_of(*columns: list[Scalar]) -> list[Any]:
     """By the first column, and ties by the next. Those that tie in all keep their order."""
-    keys = [[choose(entry != entry, math.inf, entry) for entry in column] for column in columns]
+    keys: list[list[Any]] = [[choose(v != v, math.inf, v) for v in column] for column in columns]
     count = len(columns[0])
     places: list[Any] = [np.int64(i) for i in range(count)]
     may_be_nan = not all(current().ranges.is_finite(term_of(entry)) for entry in columns[0])
@@ -57,20 +57,25 @@ def order_of(*columns: list[Any]) -> list[Any]:
 
 
 @form("numpy.sort")
-def _sort(a: Any, axis: int | None = -1, kind: Any = None, *, stable: Any = None) -> Any:
+def _sort(
+    a: ArrayLike, axis: int | None = -1, kind: str | None = None, *, stable: bool | None = None
+) -> Value:
     return by_line(a, axis, in_order)
 
 
 @form("numpy.argsort")
-def _argsort(a: Any, axis: int | None = -1, kind: Any = None, *, stable: Any = None) -> Any:
+def _argsort(
+    a: ArrayLike, axis: int | None = -1, kind: str | None = None, *, stable: bool | None = None
+) -> Value:
     if not stable and kind not in ("stable", "mergesort"):
         doubt("NumPy's argsort leaves ties in no fixed order", 'Give it kind="stable"')
     return by_line(a, axis, order_of)
 
 
-def _first_best(beats: np.ufunc) -> Any:
-    def place_in(items: list[Any]) -> Any:
-        best, place = items[0], 0
+def _first_best(beats: np.ufunc) -> Callable[..., Value]:
+    def place_in(items: list[Any]) -> Scalar:
+        best = items[0]
+        place: Scalar = 0
         for i, item in enumerate(items[1:], 1):
             wins = on_scalars(beats, item, best) | (np.isnan(item) & ~np.isnan(best))
             best, place = choose(wins, item, best), choose(wins, i, place)
@@ -84,15 +89,15 @@ form("numpy.argmax")(_first_best(np.greater))
 
 
 @form("numpy.quantile")
-def _quantile(a: Any, q: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
+def _quantile(a: ArrayLike, q: Any, axis: Axis = None, *, keepdims: bool = False) -> Value:
     if as_array(q).ndim:
         return np.stack([_quantile(a, share, axis, keepdims=keepdims) for share in as_array(q)])
     unless_any(np.isinf, a)  # NumPy makes NaN of some, even beside the item that it wants
     return _part_way(a, q, axis, keepdims=keepdims)
 
 
-def _part_way(a: Any, q: Any, axis: Any, *, keepdims: bool = False) -> Any:
-    def between(items: list[Any]) -> Any:
+def _part_way(a: ArrayLike, q: float, axis: Axis, *, keepdims: bool = False) -> Value:
+    def between(items: list[Scalar]) -> Scalar:
         ordered = in_order([cast(item, np.float64) for item in items])
         share, below = math.modf(q * (len(items) - 1))
         low, high = ordered[int(below)], ordered[min(int(below) + 1, len(items) - 1)]
@@ -107,7 +112,7 @@ form("numpy.percentile")(lambda a, q, *rest, **more: _quantile(a, np.divide(q, 1
 
 
 @form("numpy.searchsorted")
-def search_sorted(a: Any, v: Any, side: str = "left") -> Any:
+def search_sorted(a: ArrayLike, v: ArrayLike, side: str = "left") -> Value:
     """By bisection. Each step reads the one entry that a lane has come to."""
     edges = as_array(a)
     count = len(edges)
@@ -115,7 +120,7 @@ def search_sorted(a: Any, v: Any, side: str = "left") -> Any:
         current().leave_to_python(~term_of(np.all(edges[:-1] <= edges[1:])))
     is_past = {"left": np.greater, "right": np.greater_equal}[side]
 
-    def place_of(value: Any) -> Any:
+    def place_of(value: Scalar) -> Any:
         if count <= 8 or edges.is_symbolic():
             return total(is_past(value, edges) | np.isnan(value))
         place: Any = np.int64(0)
@@ -128,7 +133,7 @@ def search_sorted(a: Any, v: Any, side: str = "left") -> Any:
 
 
 @form("numpy.digitize")
-def _digitize(x: Any, bins: Any, right: bool = False) -> Any:
+def _digitize(x: ArrayLike, bins: ArrayLike, right: bool = False) -> Value:
     if np.any(np.diff(np.asarray(as_array(bins), float)) < 0):
         raise ValueError("the bins must rise")
     return search_sorted(bins, x, "left" if right else "right")

@@ -2,45 +2,46 @@
 
 import builtins
 import functools
+import inspect
 import operator
-import types
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.arrays import (
-    NUMERIC_KINDS,
-    Array,
-    Selection,
-    as_array,
-    holds_symbols,
-    unwrapped,
-)
-from swarmsweep.kernels.tracing.choices import Unlike, one_of
+from swarmsweep.kernels.tracing.arrays import Array, Selection, as_array
+from swarmsweep.kernels.tracing.choices import Unlike, one_of, with_either_type
 from swarmsweep.kernels.tracing.complexes import Complex
+from swarmsweep.kernels.tracing.foreign import unwrapped
 from swarmsweep.kernels.tracing.forms.elementwise import astype, choose
 from swarmsweep.kernels.tracing.forms.indexing import subscript
 from swarmsweep.kernels.tracing.forms.mathematics import MATHEMATICS, as_scalar
 from swarmsweep.kernels.tracing.forms.ordering import in_order, order_of
 from swarmsweep.kernels.tracing.forms.wrappers import LibraryObject, is_wrapped, wrapped_function
-from swarmsweep.kernels.tracing.handlers import insist_that_python_raises, plainly
-from swarmsweep.kernels.tracing.kinds import NATIVE, common_type, native_type
-from swarmsweep.kernels.tracing.numeric import Numeric
+from swarmsweep.kernels.tracing.handlers import Function, insist_that_python_raises, plainly
+from swarmsweep.kernels.tracing.kinds import (
+    NATIVE,
+    NUMERIC_KINDS,
+    common_type,
+    kind_of,
+    native_type,
+    type_of,
+)
+from swarmsweep.kernels.tracing.numeric import Numeric, holds_symbols
 from swarmsweep.kernels.tracing.operations import Op
 from swarmsweep.kernels.tracing.references import names_in
 from swarmsweep.kernels.tracing.state import HANDLERS, current, inside_try
 from swarmsweep.kernels.tracing.symbols import (
+    Scalar,
     Symbol,
     cast,
     is_scalar,
-    kind_of,
     term_of,
-    type_of,
     typed,
     unless_imaginary,
-    with_either_type,
 )
+
+_Key = Callable[[object], object] | None
 
 
 class _StandIn(type):
@@ -49,7 +50,7 @@ class _StandIn(type):
     real_type: Any
     dtype: Any  # by which NumPy knows it
 
-    def __call__(cls, *arguments: Any, **options: Any) -> Any:
+    def __call__(cls, *arguments: Any, **options: object) -> object:
         if not holds_symbols(arguments):
             result = plainly(cls.real_type, *arguments, **options)
             return as_array(result).copy() if isinstance(result, np.ndarray) else result
@@ -67,10 +68,10 @@ class _StandIn(type):
             return plainly(cls.real_type, value)
         return cast(value, cls.real_type)
 
-    def __instancecheck__(cls, value: Any) -> bool:
+    def __instancecheck__(cls, value: object) -> bool:
         return _isinstance(value, cls.real_type)
 
-    def __getattr__(cls, name: str) -> Any:
+    def __getattr__(cls, name: str) -> object:
         return plainly(getattr, cls.real_type, name)
 
     def __eq__(cls, other: object) -> bool:
@@ -90,33 +91,33 @@ def needs_stand_in(value: type) -> bool:
     return is_numpys or any(value is native for native in NATIVE)
 
 
-def _real_type(value: Any) -> type:
+def _real_type(value: object) -> type:
     if isinstance(value, Symbol) and value.native is not None:  # it differs from point to point
         return native_type(value.type) if current().decide(value.native) else value.type
     return value.stands_for if isinstance(value, Numeric) else type(unwrapped(value))
 
 
-def _isinstance(value: Any, kinds: Any) -> bool:
+def _isinstance(value: object, kinds: object) -> bool:
     options = kinds if isinstance(kinds, tuple) else getattr(kinds, "__args__", (kinds,))
     real = (kind.real_type if type(kind) is _StandIn else unwrapped(kind) for kind in options)
     return issubclass(_real_type(value), tuple(real))
 
 
-def _type(value: Any) -> Any:
+def _type(value: object) -> object:
     real = _real_type(value)
     if isinstance(value, LibraryObject | Numeric) and is_wrapped(real):
         return wrapped_function(real)
     return stand_in(real) if needs_stand_in(real) else real
 
 
-def _getattr(value: Any, name: str, *default: Any) -> Any:
+def _getattr(value: object, name: str, *default: object) -> object:
     """The default is for what the real object lacks, and not for what only its stand-in does."""
     if default and not _hasattr(value, name):
         return default[0]
     return plainly(getattr, value, name)
 
 
-def _hasattr(value: Any, name: str) -> bool:
+def _hasattr(value: object, name: str) -> bool:
     if isinstance(value, Numeric):
         return any(name in vars(kind) for kind in _real_type(value).__mro__)
     try:
@@ -127,7 +128,7 @@ def _hasattr(value: Any, name: str) -> bool:
     return True
 
 
-def is_same(a: Any, b: Any, wanted: bool) -> Any:
+def is_same(a: object, b: object, wanted: bool) -> object:
     """`a is b`, or `a is not b`. There is one True, whatever it was computed from."""
     is_symbolic = Symbol in (type(a), type(b))
     are_truths = is_symbolic and all(kind_of(side) == "b" for side in (a, b))
@@ -136,11 +137,11 @@ def is_same(a: Any, b: Any, wanted: bool) -> Any:
     return (a is b) == wanted
 
 
-def _extreme(builtin: Callable[..., Any]) -> Callable[..., Any]:
+def _extreme(builtin: Callable[..., Any]) -> Function:
     """Python keeps the first item until a later one beats it, which decides what NaN does."""
     beats = operator.gt if builtin is max else operator.lt
 
-    def of_two(best: Any, item: Any) -> Any:
+    def of_two(best: Scalar, item: Scalar) -> Scalar:
         if not holds_symbols((best, item)):
             return builtin(best, item)
         if current().imaginary is not None and inside_try():
@@ -150,7 +151,7 @@ def _extreme(builtin: Callable[..., Any]) -> Callable[..., Any]:
         result = typed(first.apply(Op(builtin.__name__), later), type_)
         return with_either_type(result, lambda: beats(later, first), item, best)
 
-    def extreme(*arguments: Any, key: Any = None, **default: Any) -> Any:
+    def extreme(*arguments: Any, key: _Key = None, **default: object) -> object:
         items = list(arguments[0] if len(arguments) == 1 else arguments)
         keys = [as_scalar(key(item) if key else item) for item in items]
         if not holds_symbols(keys) or not all(map(is_scalar, keys)):
@@ -166,14 +167,14 @@ def _extreme(builtin: Callable[..., Any]) -> Callable[..., Any]:
     return extreme
 
 
-def _either(condition: Any, chosen: Any, otherwise: Any) -> Any:
+def _either(condition: Scalar, chosen: object, otherwise: object) -> object:
     try:
         return one_of((chosen, otherwise), lambda pair: choose(condition, *pair))
     except Unlike:
         return chosen if condition else otherwise
 
 
-def _sum(items: Iterable[Any], /, start: Any = 0) -> Any:
+def _sum(items: Iterable[Any], /, start: Any = 0) -> object:
     if isinstance(items, Selection):  # an empty one leaves `start` as it is
         total, zero, mask = start + items.sum(), items.dtype.type(0), items.mask
         return with_either_type(total, lambda: ~term_of(mask.any()), start, zero)
@@ -183,15 +184,15 @@ def _sum(items: Iterable[Any], /, start: Any = 0) -> Any:
     return plainly(sum, items, start)
 
 
-def _any(items: Iterable[Any]) -> Any:
+def _any(items: Iterable[object]) -> Scalar:
     return items.any().item() if isinstance(items, Selection) else _finds(items, True)
 
 
-def _all(items: Iterable[Any]) -> Any:
+def _all(items: Iterable[object]) -> Scalar:
     return items.all().item() if isinstance(items, Selection) else _negated(_finds(items, False))
 
 
-def _finds(items: Iterable[Any], truth: bool) -> Any:
+def _finds(items: Iterable[object], truth: bool) -> Scalar:
     """Python stops at the first such item. Lanes go on, unless that could be noticed."""
     trace, found = current(), term_of(0)
     is_lazy = isinstance(items, Iterator)
@@ -204,17 +205,16 @@ def _finds(items: Iterable[Any], truth: bool) -> Any:
     return typed(found, bool)
 
 
-def _assigns(items: Any) -> bool:
+def _assigns(items: object) -> bool:
     """Whether a generator sets a variable outside itself, as with `:=`."""
-    is_generator = isinstance(items, types.GeneratorType)
-    return is_generator and bool(names_in(items.gi_code).written_variables)
+    return inspect.isgenerator(items) and bool(names_in(items.gi_code).written_variables)
 
 
-def _negated(value: Any) -> Any:
+def _negated(value: object) -> Scalar:
     return typed(~term_of(value), bool) if isinstance(value, Symbol) else not value
 
 
-def _sorted(items: Iterable[Any], /, *, key: Any = None, reverse: bool = False) -> list[Any]:
+def _sorted(items: Iterable[Any], /, *, key: _Key = None, reverse: bool = False) -> list[Any]:
     items = list(items)
     keys = list(map(key, items)) if key else items
     rows = [entry if isinstance(entry, tuple) else (entry,) for entry in keys]

@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
-from numpy.typing import DTypeLike
 
-from swarmsweep.kernels.tracing.arrays import ArrayLike, Axis, Selection, Value, array_of, as_array
+from swarmsweep.kernels.tracing.arrays import Array, Selection, array_of, as_array, move_axes
 from swarmsweep.kernels.tracing.forms.elementwise import (
     apply_ufunc,
     astype,
@@ -18,19 +17,23 @@ from swarmsweep.kernels.tracing.forms.elementwise import (
     unless_any,
     where,
 )
-from swarmsweep.kernels.tracing.forms.registry import form
+from swarmsweep.kernels.tracing.forms.registry import ArrayLike, Axis, Value, form
+from swarmsweep.kernels.tracing.kinds import Dtype
 from swarmsweep.kernels.tracing.state import current
 from swarmsweep.kernels.tracing.symbols import Scalar, cast, term_of
 
+_Items = list[Scalar]
 _NEUTRAL: dict[np.ufunc, float] = {np.maximum: -math.inf, np.minimum: math.inf}
 
 
-def along(values: Any, axis: Any, keepdims: bool, function: Callable[[list[Any]], Any]) -> Any:
+def along(
+    values: ArrayLike, axis: Axis, keepdims: bool, function: Callable[[_Items], Scalar]
+) -> Value:
     """`function` makes one scalar of each line of items."""
     array = as_array(values)
     axes = normalize_axis_tuple(range(array.ndim) if axis is None else axis, array.ndim)
     kept = tuple(n for i, n in enumerate(array.shape) if i not in axes)
-    items = np.moveaxis(array, axes, range(-len(axes), 0)).scalars()
+    items = move_axes(array, axes, range(-len(axes), 0)).scalars()
     length = math.prod(array.shape[i] for i in axes)
     results = [function(items[i * length : (i + 1) * length]) for i in range(math.prod(kept))]
     if keepdims:
@@ -38,16 +41,16 @@ def along(values: Any, axis: Any, keepdims: bool, function: Callable[[list[Any]]
     return array_of(results, kept) if kept else results[0]
 
 
-def by_line(values: Any, axis: int | None, function: Callable[[list[Any]], list[Any]]) -> Any:
+def by_line(values: ArrayLike, axis: int | None, function: Callable[[_Items], _Items]) -> Array:
     """`function` makes a line of the same length of each line of items."""
     array, axis = (as_array(values).ravel(), 0) if axis is None else (as_array(values), axis)
-    moved = np.moveaxis(array, axis, -1)
+    moved = move_axes(array, axis, -1)
     items, length = moved.scalars(), moved.shape[-1]
     lines = (function(items[start : start + length]) for start in range(0, len(items), length))
-    return np.moveaxis(array_of([entry for line in lines for entry in line], moved.shape), -1, axis)
+    return move_axes(array_of([entry for line in lines for entry in line], moved.shape), -1, axis)
 
 
-def _counted(ufunc: np.ufunc, values: Any, dtype: Any) -> Any:
+def _counted(ufunc: np.ufunc, values: ArrayLike, dtype: Dtype) -> ArrayLike:
     """Sums and products of truth values are whole numbers."""
     if ufunc in (np.logical_and, np.logical_or):
         dtype = bool
@@ -56,7 +59,7 @@ def _counted(ufunc: np.ufunc, values: Any, dtype: Any) -> Any:
     return values if dtype is None else astype(as_array(values), dtype)
 
 
-def _neutral(ufunc: np.ufunc, dtype: np.dtype[Any]) -> Any:
+def _neutral(ufunc: np.ufunc, dtype: np.dtype) -> Scalar:
     """What stands in for an item that a mask leaves out. It keeps the type of the rest."""
     if ufunc not in _NEUTRAL or dtype.kind not in "bi":
         return _NEUTRAL.get(ufunc, ufunc.identity)
@@ -70,7 +73,7 @@ def reduce(
     ufunc: np.ufunc,
     values: ArrayLike,
     axis: Axis = 0,
-    dtype: DTypeLike | None = None,
+    dtype: Dtype = None,
     *,
     keepdims: bool = False,
     initial: Scalar | None = None,
@@ -87,7 +90,7 @@ def reduce(
     if mask is not None:
         values = where(mask, values, _neutral(ufunc, as_array(values).dtype))
 
-    def one(items: list[Any]) -> Any:
+    def one(items: list[Scalar]) -> Scalar:
         items = items if initial is None else [cast(initial, counted.dtype.type), *items]
         if not items:
             return ufunc.reduce(np.zeros(0, counted.dtype))
@@ -97,13 +100,15 @@ def reduce(
     return along(counted, axis, keepdims, one)
 
 
-def accumulate(ufunc: np.ufunc, values: Any, axis: int | None = 0, dtype: Any = None) -> Any:
+def accumulate(
+    ufunc: np.ufunc, values: ArrayLike, axis: int | None = 0, dtype: Dtype = None
+) -> Value:
     step = functools.partial(on_scalars, ufunc)
     counted = _counted(ufunc, values, dtype)
     return by_line(counted, axis, lambda items: list(itertools.accumulate(items, step)))
 
 
-def outer(ufunc: np.ufunc, a: Any, b: Any) -> Any:
+def outer(ufunc: np.ufunc, a: ArrayLike, b: ArrayLike) -> Value:
     a, b = as_array(a), as_array(b)
     return apply_ufunc(ufunc, a.reshape(a.shape + (1,) * b.ndim), b)
 
@@ -112,8 +117,10 @@ UFUNC_METHODS: dict[str, Callable[..., Value]]
 UFUNC_METHODS = {"reduce": reduce, "accumulate": accumulate, "outer": outer}
 
 
-def _over_all_axes(method: Callable[..., Any], ufunc: np.ufunc, *names: str) -> Callable[..., Any]:
-    def apply(a: Any, axis: Any = None, *rest: Any, **options: Any) -> Any:
+def _over_all_axes(
+    method: Callable[..., Value], ufunc: np.ufunc, *names: str
+) -> Callable[..., Value]:
+    def apply(a: ArrayLike, axis: Axis = None, *rest: object, **options: object) -> Value:
         return method(ufunc, a, axis, *rest, **options)
 
     return form(*(f"numpy.{name}" for name in names))(apply)
@@ -132,7 +139,7 @@ _over_all_axes(accumulate, np.multiply, "cumprod")
 
 
 @form("numpy.size")
-def _size(a: Any, axis: Any = None) -> Any:
+def _size(a: ArrayLike, axis: Axis = None) -> Scalar:
     if isinstance(a, Selection):
         return a.size
     shape = as_array(a).shape
@@ -140,33 +147,30 @@ def _size(a: Any, axis: Any = None) -> Any:
     return math.prod(shape[dimension] for dimension in axes)
 
 
-def _numbers(a: Any) -> Any:
+def _numbers(a: ArrayLike) -> Array | Selection:
     return a if isinstance(a, Selection) else as_array(a)
 
 
 @form("numpy.mean")
-def _mean(a: Any, axis: Any = None, dtype: Any = None, *, keepdims: bool = False) -> Any:
+def _mean(a: ArrayLike, axis: Axis = None, dtype: Dtype = None, *, keepdims: bool = False) -> Value:
     mean = total(a, axis, dtype, keepdims=keepdims) / _size(a, axis)
     return mean if dtype is None else astype(mean, dtype)
 
 
-def _freedom(a: Any, axis: Any, ddof: float) -> Any:
-    return np.maximum(_size(a, axis) - ddof, 0) if ddof else _size(a, axis)
-
-
 @form("numpy.var")
-def _var(a: Any, axis: Any = None, *, ddof: float = 0, keepdims: bool = False) -> Any:
+def _var(a: ArrayLike, axis: Axis = None, *, ddof: float = 0, keepdims: bool = False) -> Value:
     deviations = _numbers(a) - _mean(a, axis, keepdims=axis is not None)
-    return total(abs(deviations) ** 2, axis, keepdims=keepdims) / _freedom(a, axis, ddof)
+    squares, count = total(abs(deviations) ** 2, axis, keepdims=keepdims), _size(a, axis)
+    return squares / (np.maximum(count - ddof, 0) if ddof else count)
 
 
 @form("numpy.average")
-def _average(a: Any, axis: int | None = None, weights: Any = None) -> Any:
+def _average(a: ArrayLike, axis: int | None = None, weights: ArrayLike | None = None) -> Value:
     if weights is None:
         return _mean(a, axis)
     a, weights = as_array(a), as_array(weights)
     if axis is not None and weights.shape != a.shape:
-        weights = np.moveaxis(weights.reshape(-1, *[1] * (a.ndim - 1)), 0, axis)
+        weights = move_axes(weights.reshape(-1, *[1] * (a.ndim - 1)), 0, axis)
     weight = total(weights, axis)
     is_zero = term_of(np.any(weight == 0))
     current().raise_rarely(lambda: is_zero)
@@ -174,30 +178,32 @@ def _average(a: Any, axis: int | None = None, weights: Any = None) -> Any:
 
 
 @form("numpy.nansum")
-def _nansum(a: Any, *rest: Any, **options: Any) -> Any:
+def _nansum(a: ArrayLike, *rest: object, **options: object) -> Value:
     return total(where(np.isnan(_numbers(a)), 0, a), *rest, **options)
 
 
 @form("numpy.diff")
-def _diff(a: Any, n: int = 1, axis: int = -1, prepend: Any = None, append: Any = None) -> Any:
+def _diff(
+    a: Any, n: int = 1, axis: int = -1, prepend: object = None, append: object = None
+) -> Array:
     if n == 0:
         return a
-    array = np.moveaxis(as_array(a), axis, 0)
+    array = move_axes(a, axis, 0)
 
-    def edge(value: Any) -> Any:
+    def edge(value: object) -> Value:
         if as_array(value).ndim:
-            return np.moveaxis(as_array(value), axis, 0)
+            return move_axes(value, axis, 0)
         return np.broadcast_to(as_array(value), (1, *array.shape[1:]))
 
     before, after = ([] if end is None else [edge(end)] for end in (prepend, append))
-    array = np.concatenate([*before, array, *after])
+    array = as_array(np.concatenate([*before, array, *after]))
     for _ in range(n):
         array = array[1:] != array[:-1] if array.dtype == bool else array[1:] - array[:-1]
-    return np.moveaxis(array, 0, axis)
+    return move_axes(array, 0, axis)
 
 
 @form("numpy.gradient")
-def _gradient(f: Any, spacing: Any = 1.0) -> Any:
+def _gradient(f: ArrayLike, spacing: ArrayLike = 1.0) -> Value:
     """Of one line of values, at one spacing or at given places."""
     f, spacing = as_array(f), as_array(spacing)
     if f.ndim != 1:
@@ -213,25 +219,25 @@ def _gradient(f: Any, spacing: Any = 1.0) -> Any:
 
 
 @form("scipy.special.logsumexp")
-def _log_sum_exp(a: Any, axis: Any = None) -> Any:
+def _log_sum_exp(a: ArrayLike, axis: Axis = None) -> Value:
     shift = largest(a, axis, keepdims=True)
     shift = where(np.isfinite(shift), shift, 0)
     return np.log(total(np.exp(as_array(a) - shift), axis)) + np.squeeze(shift, axis)[()]
 
 
 @form("scipy.special.softmax")
-def _softmax(x: Any, axis: Any = None) -> Any:
+def _softmax(x: ArrayLike, axis: Axis = None) -> Value:
     weights = np.exp(as_array(x) - largest(x, axis, keepdims=True))
     return weights / total(weights, axis, keepdims=True)
 
 
 @form("scipy.optimize.rosen")
-def _rosenbrock(x: Any) -> Any:
+def _rosenbrock(x: ArrayLike) -> Value:
     x = as_array(x)
     return total(100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2, 0)
 
 
 form("numpy.trace")(lambda a, *axes, **named: total(np.diagonal(as_array(a), *axes, **named), -1))
 form("numpy.std")(lambda *arguments, **options: np.sqrt(_var(*arguments, **options)))
-form("numpy.ptp")(lambda a, axis=None: largest(a, axis) - least(a, axis))
+form("numpy.ptp")(lambda a, axis=None: np.subtract(largest(a, axis), least(a, axis)))
 form("numpy.count_nonzero")(lambda a, axis=None: total(_numbers(a) != 0, axis))

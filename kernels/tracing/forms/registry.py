@@ -1,13 +1,21 @@
-"""The forms, by the public name of the function that each stands for."""
+"""The forms, by the public name of the function that each stands for, and what they take."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-Form = TypeVar("Form", bound=Callable[..., Any])
+from swarmsweep.kernels.tracing.arrays import Array, Selection
+from swarmsweep.kernels.tracing.handlers import Function
+from swarmsweep.kernels.tracing.symbols import Scalar
 
-FORMS: dict[str, Callable[..., Any]] = {}
+Value: TypeAlias = Scalar | Array | Selection | np.ndarray
+ArrayLike: TypeAlias = Value | Sequence["ArrayLike"]
+Shape: TypeAlias = int | tuple[int, ...]
+Axis: TypeAlias = int | tuple[int, ...] | None
+Form = TypeVar("Form", bound=Function)
+
+FORMS: dict[str, Function] = {}
 STRUCTURAL: set[str] = set()  # used without symbols too, since they share or change memory
 
 

@@ -14,25 +14,22 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.arrays import (
-    NUMERIC_KINDS,
-    Array,
-    Wrapper,
-    as_array,
-    holds_symbols,
-    objects,
-    read_only,
-    unwrapped,
-    without_arrays,
-)
-from swarmsweep.kernels.tracing.foreign import FOREIGN_ADVICE
+from swarmsweep.kernels.tracing.arrays import Array, as_array, objects, read_only, without_arrays
+from swarmsweep.kernels.tracing.foreign import FOREIGN_ADVICE, Wrapper, throughout
 from swarmsweep.kernels.tracing.forms.curves import form_of_curve, form_of_normal
 from swarmsweep.kernels.tracing.forms.labelled import Labelled, axes_of
-from swarmsweep.kernels.tracing.handlers import insist_that_python_raises, plainly
+from swarmsweep.kernels.tracing.handlers import (
+    Arguments,
+    Function,
+    Options,
+    insist_that_python_raises,
+    plainly,
+)
 from swarmsweep.kernels.tracing.harmless import METHODS, active_argument, is_harmless_object
-from swarmsweep.kernels.tracing.numeric import ARITHMETIC, Method, Numeric, give_operators
+from swarmsweep.kernels.tracing.kinds import NUMERIC_KINDS, Dtype, kind_of
+from swarmsweep.kernels.tracing.numeric import ARITHMETIC, Numeric, give_operators, holds_symbols
 from swarmsweep.kernels.tracing.state import current, refuse, refuse_symbols
-from swarmsweep.kernels.tracing.symbols import Symbol, kind_of, settled, term_of
+from swarmsweep.kernels.tracing.symbols import Symbol, settled, term_of
 
 WRAPPED_PACKAGES = ("numpy", "scipy", "pandas", "polars", "datetime")
 _CHANGING = ("insert", "pop", "update", "setdiag", "sort")
@@ -49,7 +46,8 @@ def is_wrapped(kind: type) -> bool:
     return kind.__module__.partition(".")[0] in WRAPPED_PACKAGES or kind.__name__ == "NormalDist"
 
 
-def with_arrays(value: Any) -> Any:
+@throughout
+def with_arrays(value: object) -> object:
     """A library's result, with our arrays in place of NumPy's, and its other objects wrapped."""
     if type(value) is np.ndarray:
         if value.dtype.kind in NUMERIC_KINDS:
@@ -57,10 +55,6 @@ def with_arrays(value: Any) -> Any:
         if holds_symbols(value):
             return as_array(value)
         return _each(current().adopt, value) if value.dtype == object else value
-    if type(value) in (list, tuple):
-        return type(value)(map(with_arrays, value))
-    if type(value) is dict:
-        return {key: with_arrays(item) for key, item in value.items()}
     if isinstance(value, Iterator):
         return map(with_arrays, value)
     if is_wrapped(type(value)) and (not callable(value) or is_harmless_object(value)):
@@ -68,7 +62,7 @@ def with_arrays(value: Any) -> Any:
     return current().adopt(value)
 
 
-def _each(function: Callable[[Any], Any], items: np.ndarray) -> np.ndarray:
+def _each(function: Callable[[object], object], items: np.ndarray) -> np.ndarray:
     seen = [function(item) for item in items.flat]
     return items if all(map(operator.is_, seen, items.flat)) else objects(seen, items.shape)
 
@@ -81,7 +75,7 @@ class LibraryObject(Wrapper):
     __slots__ = ()
     __array_priority__ = 100  # NumPy's scalars leave an operation to us
 
-    def __init__(self, value: Any) -> None:
+    def __init__(self, value: object) -> None:
         object.__setattr__(self, "__wrapped__", value)
 
     def __getattr__(self, name: str) -> Any:
@@ -99,10 +93,10 @@ class LibraryObject(Wrapper):
             return LibraryFunction(value)
         return with_arrays(value) if is_wrapped(type(value)) else _Method(self, name)
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+    def __array__(self, dtype: Dtype = None, copy: bool | None = None) -> np.ndarray:
         return np.array(self.__wrapped__, dtype)
 
-    def __copy__(self, memo: Any = None) -> Any:
+    def __copy__(self, memo: object = None) -> object:
         return type(self)((copy.copy if memo is None else copy.deepcopy)(self.__wrapped__))
 
     __deepcopy__ = __copy__
@@ -112,14 +106,14 @@ class _Method:
     def __init__(self, owner: LibraryObject, name: str) -> None:
         self._owner, self._name = owner, name
 
-    def __call__(self, /, *arguments: Any, **options: Any) -> Any:
+    def __call__(self, /, *arguments: object, **options: object) -> object:
         owner, name = self._owner.__wrapped__, self._name
         is_symbolic = holds_symbols((arguments, *options.values()))
         if is_symbolic and (form := form_of_normal(owner, name)):
             return form(*arguments, **options)
         is_operator = name in _AS_OPERATORS and len(arguments) == 1 and not options
         if is_operator and name == "dot" and hasattr(owner, "nnz"):
-            return self._owner @ arguments[0]
+            return operator.matmul(self._owner, arguments[0])
         if is_operator and is_symbolic and axes_of(owner):
             return getattr(operator, _AS_OPERATORS[name])(self._owner, *arguments)
         if name in _CALLING_BY_NAME or name in ("eval", "query"):
@@ -129,7 +123,7 @@ class _Method:
         return _call_plainly(getattr(owner, name), arguments, options)
 
 
-def _check_texts(owner: Any, method: str, value: Any) -> None:
+def _check_texts(owner: object, method: str, value: object) -> None:
     """pandas can be told in a text which method to call."""
     if isinstance(value, list | tuple | dict):
         for item in value.values() if isinstance(value, dict) else value:
@@ -144,10 +138,10 @@ def _check_texts(owner: Any, method: str, value: Any) -> None:
             _refuse_method(name)
 
 
-def _call_plainly(function: Any, arguments: tuple[Any, ...], options: dict[str, Any]) -> Any:
+def _call_plainly(function: Function, arguments: Arguments, options: Options) -> object:
     gave_symbols = False
 
-    def called_back(callback: Callable[..., Any], *given: Any, **named: Any) -> Any:
+    def called_back(callback: Function, *given: object, **named: object) -> object:
         nonlocal gave_symbols
         try:
             result = callback(*with_arrays(given), **with_arrays(named))
@@ -160,15 +154,12 @@ def _call_plainly(function: Any, arguments: tuple[Any, ...], options: dict[str, 
                 refuse_symbols()
         return without_arrays(result)
 
-    def plain(value: Any) -> Any:
+    @throughout
+    def plain(value: object) -> object:
         if isinstance(value, Symbol):
             if kind_of(value) not in "bi" and not current().ranges.listed(term_of(value)):
                 refuse_symbols()
             return value.type(settled(value))
-        if type(value) in (list, tuple):
-            return type(value)(map(plain, value))
-        if type(value) is dict:
-            return {unwrapped(key): plain(item) for key, item in value.items()}
         if isinstance(value, slice):
             return slice(plain(value.start), plain(value.stop), plain(value.step))
         if holds_symbols(value):
@@ -189,7 +180,7 @@ class _CallableObject(LibraryObject):
 
     __slots__ = ()
 
-    def __call__(self, /, *arguments: Any, **options: Any) -> Any:
+    def __call__(self, /, *arguments: object, **options: object) -> object:
         if holds_symbols(arguments) and (form := form_of_curve(self.__wrapped__)):
             return form(*arguments, **options)
         return _call_plainly(self.__wrapped__, arguments, options)
@@ -200,20 +191,20 @@ class LibraryFunction(LibraryObject):
 
     __slots__ = ()
 
-    def __call__(self, /, *arguments: Any, **options: Any) -> Any:
+    def __call__(self, /, *arguments: object, **options: object) -> object:
         if name := active_argument(arguments, options):
             _refuse_method(name)
         return Numeric.dispatch(self.__wrapped__, *arguments, **options)
 
 
 @functools.cache
-def wrapped_function(function: Any) -> LibraryFunction:
+def wrapped_function(function: object) -> LibraryFunction:
     """Always the same one, so that `type(table) is pd.DataFrame`."""
     return LibraryFunction(function)
 
 
-def _binary(function: Callable[..., object], ufunc: np.ufunc, swapped: bool) -> Method:
-    def apply(wrapper: LibraryObject, other: Any) -> object:
+def _binary(function: Function, ufunc: np.ufunc, swapped: bool) -> Function:
+    def apply(wrapper: LibraryObject, other: object) -> object:
         if ufunc is np.matmul and hasattr(wrapper.__wrapped__, "nnz") and isinstance(other, Array):
             wrapper = wrapper.toarray()
             return other @ wrapper if swapped else wrapper @ other
@@ -225,8 +216,8 @@ def _binary(function: Callable[..., object], ufunc: np.ufunc, swapped: bool) -> 
     return apply
 
 
-def _in_place(name: str) -> Callable[[Any, Any], Any]:
-    def apply(wrapper: LibraryObject, other: Any) -> Any:
+def _in_place(name: str) -> Function:
+    def apply(wrapper: LibraryObject, other: object) -> object:
         if holds_symbols(other) or not hasattr(wrapper.__wrapped__, f"__i{name}__"):
             return NotImplemented
         return _forwarded(getattr(operator, f"__i{name}__"), changes=True)(wrapper, other)
@@ -234,8 +225,8 @@ def _in_place(name: str) -> Callable[[Any, Any], Any]:
     return apply
 
 
-def _forwarded(function: Callable[..., Any], changes: bool = False) -> Callable[..., Any]:
-    def apply(*arguments: Any) -> Any:
+def _forwarded(function: Function, changes: bool = False) -> Function:
+    def apply(*arguments: object) -> object:
         current().lasting_changes += changes
         return _call_plainly(function, arguments, {})
 

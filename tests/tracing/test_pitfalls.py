@@ -25,13 +25,6 @@ def points_left_to_python(function):
     return compare_with_trace(function, POINTS)
 
 
-def check_that_it_is_never_wrong(function):
-    try:
-        assert points_left_to_python(function) < len(POINTS)
-    except Untraceable as refusal:
-        assert "pitfalls.py, line" in refusal.place or "operations" in refusal.reason
-
-
 @pytest.mark.parametrize("name", pitfalls.SAME)
 def test_it_is_traced_to_pythons_values(name):
     assert points_left_to_python(pitfalls.SAME[name]) == 0
@@ -39,7 +32,10 @@ def test_it_is_traced_to_pythons_values(name):
 
 @pytest.mark.parametrize("name", pitfalls.NEVER_WRONG)
 def test_it_has_pythons_value_or_none(name):
-    check_that_it_is_never_wrong(pitfalls.NEVER_WRONG[name])
+    try:
+        assert points_left_to_python(pitfalls.NEVER_WRONG[name]) < len(POINTS)
+    except Untraceable as refusal:
+        assert refusal.place.startswith(pitfalls.__file__)
 
 
 @pytest.mark.parametrize("handler", pitfalls.HANDLERS)

@@ -63,11 +63,11 @@ def _full(shape: Shape, fill_value: ArrayLike, dtype: Dtype = None) -> Array:
 
 
 @form("numpy.empty", structural=True)
-def _empty(shape: Any, dtype: Any = float, order: Order = None) -> Value | np.ndarray:
+def _empty(shape: Shape, dtype: Dtype = float, order: Order = None) -> Value:
     """Its contents must not differ from one way through the function to the next."""
     if dtype is object:
-        return np.empty(shape, dtype)
-    return array(np.zeros(shape, dtype or float, order or "C"))
+        return np.empty(shape, object)
+    return array(np.zeros(shape, dtype, "F" if order == "F" else "C"))
 
 
 @form("numpy.full_like", structural=True)

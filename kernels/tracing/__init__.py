@@ -11,7 +11,7 @@ Python itself deals with classes, dicts, generators and data frames on the way.
     forms/                                 NumPy's, SciPy's and Python's functions, for symbols
     branches, choices, snapshots, rewrite  `if`: run both ways, and merge
     aliases                                what a merge would part that Python has as one object
-    sandbox, copies, watch                 the copy of the function and of all that it reaches
+    sandbox, watch                         the copy of the function and of all that it reaches
     harmless, libraries, foreign, noise    what that copy may and may not call
     trace                                  puts these together
     schedule, emit, scoring                from a Formula to C functions

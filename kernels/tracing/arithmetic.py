@@ -51,10 +51,6 @@ def _log_add_exp(a: Term, b: Term) -> Term:
     return a.apply(Op.MAXIMUM, b) + gap.apply(Op.EXP).apply(Op.LOG1P)
 
 
-def _times_log(a: Term, b: Term) -> Term:
-    return where((a == 0) & (b == b), 0.0, a * b.apply(Op.LOG))
-
-
 def _named(operation: Op) -> Callable[..., Term]:
     return lambda first, *rest: first.apply(operation, *rest)
 
@@ -73,12 +69,9 @@ REAL_FORMS: dict[str, Callable[..., Term]] = {
     "reciprocal": lambda a: 1 / a,
     "sign": sign,
     "heaviside": lambda a, at_zero: where(a == 0, at_zero, where(a < 0, 0.0, sign(a))),
-    "radians": lambda a: a * (math.pi / 180),
-    "deg2rad": lambda a: a * (math.pi / 180),
-    "degrees": lambda a: a * (180 / math.pi),
-    "rad2deg": lambda a: a * (180 / math.pi),
-    "ldexp": lambda a, n: a * n.apply(Op.EXP2),
-    "left_shift": lambda a, n: a * n.apply(Op.EXP2),
+    **dict.fromkeys(("radians", "deg2rad"), lambda a: a * (math.pi / 180)),
+    **dict.fromkeys(("degrees", "rad2deg"), lambda a: a * (180 / math.pi)),
+    **dict.fromkeys(("ldexp", "left_shift"), lambda a, n: a * n.apply(Op.EXP2)),
     "right_shift": lambda a, n: (a / n.apply(Op.EXP2)).apply(Op.FLOOR),
     "logaddexp": _log_add_exp,
     "greater": lambda a, b: a > b,
@@ -94,5 +87,5 @@ REAL_FORMS: dict[str, Callable[..., Term]] = {
     "ndtr": lambda a: 0.5 * (a * -math.sqrt(0.5)).apply(Op.ERFC),
     "expit": lambda a: 1 / (1 + (-a).apply(Op.EXP)),
     "logit": lambda a: (a / (1 - a)).apply(Op.LOG),
-    "xlogy": _times_log,
+    "xlogy": lambda a, b: where((a == 0) & (b == b), 0.0, a * b.apply(Op.LOG)),
 }

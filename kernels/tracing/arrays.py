@@ -12,7 +12,7 @@ import numpy as np
 
 from swarmsweep.kernels.tracing.foreign import throughout, unwrapped
 from swarmsweep.kernels.tracing.handlers import Function, plainly
-from swarmsweep.kernels.tracing.kinds import NUMERIC_KINDS, Dtype, Order, native_type, type_of
+from swarmsweep.kernels.tracing.kinds import NUMERIC_KINDS, Dtype, native_type, type_of
 from swarmsweep.kernels.tracing.numeric import ARITHMETIC, Numeric, holds_symbols
 from swarmsweep.kernels.tracing.state import HasEffect, current, genuine, refuse, refuse_symbols
 from swarmsweep.kernels.tracing.symbols import Scalar, Symbol, as_native, cast, is_scalar, term_of
@@ -181,11 +181,11 @@ for _name, _ufunc in ARITHMETIC.items():
         setattr(_kind, f"__i{_name}__", _in_place(_ufunc))
 
 
-def laid_out(array: Array, like: np.ndarray, order: Order = "K") -> Array:
+def laid_out(array: Array, like: np.ndarray) -> Array:
     """In the order in memory that `like` has, which decides whether `reshape` gives a view."""
     if array.ndim < 2 or array.shape != like.shape:
         return array
-    items = np.empty_like(like, object, order or "K")
+    items = np.empty_like(like, object)
     items[...] = array.items
     return Array(items, array.dtype)
 

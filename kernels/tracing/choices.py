@@ -23,7 +23,6 @@ _CODE = (type, types.FunctionType, types.MethodType, functools.partial)
 
 _Pick = Callable[[Sequence[Scalar]], Scalar]
 _OnMade = Callable[[object, Sequence[object]], None]
-_StandIn = Callable[[], object] | None
 
 
 class Unlike(Exception):
@@ -91,30 +90,30 @@ def link(made: object, options: Sequence[Any], part: Part) -> None:
         trace.aliases.link_containers(made, options, objection)
 
 
-def one_of(options: Sequence[object], of_scalars: _Pick, of_unlike: _StandIn = None) -> Any:
+def one_of(options: Sequence[object], of_scalars: _Pick, unlike: object = None) -> Any:
     """A blend of options that the function can still reach."""
     line = present_line()
     if line in current().unmerged and not all(map(is_scalar, options)):
         raise Unlike
-    return blend(options, of_scalars, functools.partial(link, part=line), of_unlike)
+    return blend(options, of_scalars, functools.partial(link, part=line), unlike)
 
 
 def blend(
-    options: Sequence[Any], of_scalars: _Pick, on_made: _OnMade, of_unlike: _StandIn = None
+    options: Sequence[Any], of_scalars: _Pick, on_made: _OnMade, unlike: object = None
 ) -> Any:
     """The structure that all options share, with `of_scalars` wherever their numbers differ.
 
-    Raises Unlike if they share none. Inside the structure, `of_unlike` may stand in instead.
+    Raises Unlike if they share none. Inside the structure, `unlike` may stand in instead.
     `on_made` is given each new object that can be changed, with those that it stands for.
     """
 
     def inner(parts: Sequence[object]) -> Any:
         try:
-            return blend(parts, of_scalars, on_made, of_unlike)
+            return blend(parts, of_scalars, on_made, unlike)
         except Unlike:
-            if of_unlike is None:
+            if unlike is None:
                 raise
-            return of_unlike()
+            return unlike
 
     def alike(trait: Callable[[Any], Any]) -> bool:
         return all(trait(option) == trait(first) for option in options)

@@ -20,6 +20,8 @@ from swarmsweep.kernels.tracing.schedule import BLOCK_ROWS, Body, Schedule
 _MOST_STACK = 64 * 1024  # bytes; a larger workspace comes from malloc
 _STEP = ir.FunctionType(ir.VoidType(), [POINTER, POINTER, POINTER, INT64])  # x, slots, rows, turns
 
+_Slot = Callable[[int], ir.Value | int]  # gives the place to which a store's detail refers
+
 _INLINE: dict[Op, Callable[..., Real | Flag]] = {
     **OPERATORS,
     **{op: getattr(Real, op) for op in (Op.SQRT, Op.FMA, Op.COPYSIGN)},
@@ -78,10 +80,8 @@ class Memory:
         return self.builder.load(self.writer.module.globals["data"], typ=POINTER)
 
 
-def _write_body(
-    memory: Memory, body: Body, leaf: Callable[[Node], Real], slot: Callable[[int], ir.Value | int]
-) -> Real:
-    """Returns the last value. `slot` gives the place to which a store's detail refers."""
+def _write_body(memory: Memory, body: Body, leaf: Callable[[Node], Real], slot: _Slot) -> Real:
+    """Returns the last value."""
     writer = memory.writer
     values: list[Real | Flag] = []
     value: Real | Flag

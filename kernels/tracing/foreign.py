@@ -57,6 +57,16 @@ for _use in _USES:
     setattr(Foreign, f"__{_use}__", Foreign._refuse)  # noqa: SLF001  (users' code sees this class)
 
 
+class Uncached:
+    """A `cached_property` that leaves no mark on its object."""
+
+    def __init__(self, function: Callable[[object], object]) -> None:
+        self._function = function
+
+    def __get__(self, instance: object, owner: type | None = None) -> object:
+        return self if instance is None else self._function(instance)
+
+
 class Wrapper:
     """What a traced function sees in place of an object of a library's. See wrappers.py."""
 

@@ -19,10 +19,8 @@ from swarmsweep.kernels.tracing.foreign import WRITING_METHODS, refuse_writing
 from swarmsweep.kernels.tracing.references import instructions_in
 from swarmsweep.kernels.tracing.state import HANDLERS, MARK, Untraceable, current, place_among
 
-# A call that the tracer hands on, whatever it is.
-Function = Callable[..., object]
-Arguments = tuple[Any, ...]
-Options = dict[str, Any]
+Function = Callable[..., object]  # whose call the tracer hands on, whatever it is
+
 
 _OF_VALUES = (ArithmeticError, LookupError, ValueError, NameError, ImportError)
 _PLAIN_TYPES = re.compile(r"NoneType|bool|int|float|complex|str|list|tuple|dict|set|numpy\.\w+")
@@ -61,7 +59,7 @@ def _computes(frame: types.FrameType) -> bool:
 def is_pythons(error: BaseException) -> bool:
     """Whether Python would raise it too, at the points that take the present way."""
     trace = current()
-    if isinstance(error, StopIteration | GeneratorExit) or trace.is_genuine(error):
+    if isinstance(error, StopIteration | GeneratorExit) or id(error) in trace.genuine:
         return True
     frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)][::-1]
     if MARK in frames[0].f_builtins and is_raised_on_purpose(error):

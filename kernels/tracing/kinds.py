@@ -3,14 +3,12 @@
 import functools
 import numbers
 from collections.abc import Callable
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 Dtype: TypeAlias = DTypeLike | None
-Order: TypeAlias = Literal["K", "A", "C", "F"] | None
-
 NUMERIC_KINDS = "biufc"
 NUMBERS = (numbers.Number, np.bool_)
 NATIVE = (bool, int, float, complex)
@@ -39,6 +37,12 @@ def type_of(value: object) -> type:
 
 def kind_of(value: object) -> str:
     return kind_of_type(type_of(value))
+
+
+def is_numeric(value: type) -> bool:
+    """Whether it is one of Python's or NumPy's own types of number."""
+    is_numpys = value in np.sctypeDict.values() and np.dtype(value).kind in NUMERIC_KINDS
+    return is_numpys or any(value is native for native in NATIVE)
 
 
 def native_type(type_: type) -> type:

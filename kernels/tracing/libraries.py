@@ -1,16 +1,18 @@
 """What stands for each thing that a traced function reaches in a library."""
 
 import types
-from typing import TypeGuard
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.foreign import RNG_ADVICE
+from swarmsweep.kernels.tracing.foreign import FOREIGN_ADVICE, RNG_ADVICE
 from swarmsweep.kernels.tracing.forms import wrappers
 from swarmsweep.kernels.tracing.forms.registry import FORMS, name_of
 from swarmsweep.kernels.tracing.handlers import Function
+from swarmsweep.kernels.tracing.harmless import is_harmless_function
 from swarmsweep.kernels.tracing.state import refuse
 
+# As against callable objects that have data of their own.
+_FUNCTIONS: tuple[type, ...] = (type, np.ufunc, types.FunctionType, type(len), type(np.sum))
 _RANDOM_MODULES = ("random.", "secrets.", "numpy.random.")
 _RANDOM_MAKERS = ("default_rng", "RandomState", "SFC64", "PCG64", "MT19937", "Generator")
 
@@ -22,12 +24,15 @@ def module_of(value: object) -> str:
     return (module if isinstance(module, str) else type(value).__module__).lstrip("_")
 
 
-def is_random(value: object) -> bool:
-    owner = getattr(value, "__self__", None) if isinstance(value, types.BuiltinMethodType) else None
-    return any(f"{module_of(thing)}.".startswith(_RANDOM_MODULES) for thing in (value, owner))
+def objection_to(value: object, name: str) -> tuple[str, str]:
+    """What is wrong with using it, and what to do instead."""
+    owner = value.__self__ if isinstance(value, types.BuiltinMethodType) else None
+    if any(f"{module_of(thing)}.".startswith(_RANDOM_MODULES) for thing in (value, owner)):
+        return f"{name}, whose draws the seed does not fix", RNG_ADVICE
+    return f"{name}, which may have effects or cannot be followed", FOREIGN_ADVICE
 
 
-def seeded_maker(maker: Function) -> Function:
+def _seeded_maker(maker: Function) -> Function:
     """A generator that the function seeds itself gives the same numbers in every evaluation."""
 
     def make(*seed: object, **options: object) -> "_Seeded":
@@ -49,8 +54,12 @@ class _Seeded:
         return wrappers.LibraryFunction(getattr(self.generator, name))
 
 
-def for_tracing(value: object) -> object:
-    """What stands for a harmless function or class."""
+def for_function(value: object) -> object:
+    """What stands for a harmless function or class. None for anything else."""
+    if callable(value) and any(value is getattr(np.random, name) for name in _RANDOM_MAKERS):
+        return _seeded_maker(value)
+    if not isinstance(value, _FUNCTIONS) or not is_harmless_function(value):
+        return None
     package = module_of(value).partition(".")[0]
     if not isinstance(value, type):
         is_plain = package not in wrappers.WRAPPED_PACKAGES
@@ -60,13 +69,3 @@ def for_tracing(value: object) -> object:
     else:
         is_plain = not wrappers.is_wrapped(value)
     return value if is_plain else wrappers.wrapped_function(value)
-
-
-def is_random_maker(value: object) -> TypeGuard[Function]:
-    return any(value is getattr(np.random, name) for name in _RANDOM_MAKERS)
-
-
-def is_function(value: object) -> bool:
-    """As against a callable object that has data of its own."""
-    kinds = (type, np.ufunc, types.FunctionType, types.BuiltinFunctionType, type(np.sum))
-    return isinstance(value, kinds)

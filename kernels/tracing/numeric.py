@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.handlers import Arguments, Function, Options
+from swarmsweep.kernels.tracing.handlers import Function
 from swarmsweep.kernels.tracing.state import MARK, NO_FORM_ADVICE, genuine, refuse
 
 # By the name of Python's operator. These have reflected and in-place forms too.
@@ -57,7 +57,7 @@ class Numeric:
         return Numeric.dispatch(function, *inputs, **options)
 
     def __array_function__(
-        self, function: Function, types: object, arguments: Arguments, options: Options
+        self, function: Function, types: object, arguments: Any, options: Any
     ) -> object:
         return Numeric.dispatch(function, *arguments, **options)
 

@@ -65,10 +65,8 @@ class Ranges:
             self._entries_seen += len(new)
             self._tables_are_finite &= bool(np.isfinite(new).all())
             low, high = self._table_range
-            self._table_range = (
-                float(np.fmin.reduce(new, initial=low)),
-                float(np.fmax.reduce(new, initial=high)),
-            )
+            low, high = np.fmin.reduce(new, initial=low), np.fmax.reduce(new, initial=high)
+            self._table_range = float(low), float(high)
         return self._table_range
 
     def listed(self, term: Term) -> tuple[float, ...]:

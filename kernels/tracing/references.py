@@ -111,9 +111,7 @@ def _overwritten(instructions: list[dis.Instruction]) -> Iterator[str]:
             yield name.argval
 
 
-def steps_of(
-    code: types.CodeType, describe: Callable[[object], object]
-) -> list[tuple[str, object]]:
+def steps_of(code: types.CodeType, describe: Callable[[object], object]) -> list[object]:
     """Its instructions, with `describe` applied to their operands.
 
     How a call is compiled depends on whether the same file, or cell, imports the name before the

@@ -30,7 +30,7 @@ def _on_terms(kernel: Any) -> Callable[..., Any]:
     return specialise(kernel.py_func, "terms", where=where, max=lambda a, b: a.apply(Op.MAX, b))
 
 
-def _spare_the_divider(graph: Graph) -> None:
+def _spare_the_divider(graph: Graph) -> list[Node]:
     """A vector division takes as long as 30 multiplications. The results keep their bits."""
     divisions = [place for place, node in enumerate(graph.nodes) if node.operation is Op.DIV]
     for place in divisions:
@@ -44,11 +44,10 @@ def _spare_the_divider(graph: Graph) -> None:
         elif len(divisions) >= _MANY_DIVISIONS and has_avx512():
             known = (graph.term(inverse).place, graph.term(low).place)
             graph.nodes[place] = Node(Op.DIV_KNOWN, (dividend, divisor, *known))
+    return graph.nodes
 
 
-def compile_block(
-    formula: Formula, sign: float, tolerance: float, measure: Callable[..., object] | None
-) -> Function:
+def compile_block(formula: Formula, sign: float, tolerance: float, measure: object) -> Function:
     graph = Graph(formula.nodes, limited=False)
     cost = Term(graph, formula.cost)
     constraints = [Term(graph, place) for place in formula.inequalities]
@@ -64,8 +63,7 @@ def compile_block(
             measured = step(measured, excess(g))
         rows.append(measured)
     results = [*(row.place for row in rows), formula.fails, formula.equality_count]
-    _spare_the_divider(graph)
-    schedule = Schedule(graph.nodes, formula.matrices, results)
+    schedule = Schedule(_spare_the_divider(graph), formula.matrices, results)
 
     def finish(memory: Memory, slots: ir.Value, lists: ir.Value) -> ir.Value:
         _, stored, run = memory.writer.function.args
@@ -115,8 +113,7 @@ def compile_values_block(formula: Formula) -> Function:
     graph = Graph(formula.nodes, limited=False)
     results = [formula.cost, formula.inequality_count, formula.equality_count]
     results += [*formula.inequalities, *formula.equalities]
-    _spare_the_divider(graph)
-    schedule = Schedule(graph.nodes, formula.matrices, [*results, formula.fails])
+    schedule = Schedule(_spare_the_divider(graph), formula.matrices, [*results, formula.fails])
 
     def finish(memory: Memory, slots: ir.Value, lists: ir.Value) -> ir.Value:
         rows = memory.writer.function.args[1]

@@ -120,9 +120,6 @@ class Trace:
             raise RecursionError
         self.graph.check_size()
 
-    def is_genuine(self, error: BaseException) -> bool:
-        return id(error) in self.genuine
-
     def restart_without(self, *parts: Part) -> NoReturn:
         """Begin again, and do not merge the ways through these parts."""
         self.unmerged.update(parts)

@@ -5,7 +5,7 @@ add and multiply run on arrays of objects. No other is given one, since C code m
 """
 
 import functools
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
@@ -22,37 +22,25 @@ from swarmsweep.kernels.tracing.forms import (  # noqa: F401  # each fills the r
     shapes,
 )
 from swarmsweep.kernels.tracing.forms.elementwise import apply_ufunc, astype
-from swarmsweep.kernels.tracing.forms.registry import FORMS, STRUCTURAL, name_of
+from swarmsweep.kernels.tracing.forms.registry import FORMS, STRUCTURAL, Arguments, Options, name_of
 from swarmsweep.kernels.tracing.forms.wrappers import with_arrays
-from swarmsweep.kernels.tracing.handlers import (
-    Arguments,
-    Function,
-    Options,
-    in_users_words,
-    is_pythons,
-    plainly,
-)
+from swarmsweep.kernels.tracing.handlers import Function, in_users_words, is_pythons, plainly
 from swarmsweep.kernels.tracing.numeric import Numeric, holds_symbols
 from swarmsweep.kernels.tracing.state import NO_FORM_ADVICE, current, refuse
 from swarmsweep.kernels.tracing.symbols import Symbol
 
-_TAKE_OBJECTS = {
-    f"numpy.{name}"
-    for name in (
-        *("cross", "kron", "einsum", "convolve", "correlate", "trapezoid", "trapz"),
-        *("ediff1d", "polymul", "polyadd", "polyder", "linalg.matrix_power"),
-        *("polynomial.polynomial.polyval", "polynomial.chebyshev.chebval"),
-    )
-}
+_TAKE_OBJECTS = (  # of NumPy's
+    *("cross", "kron", "einsum", "convolve", "correlate", "trapezoid", "trapz"),
+    *("ediff1d", "polymul", "polyadd", "polyder", "linalg.matrix_power"),
+    *("polynomial.polynomial.polyval", "polynomial.chebyshev.chebval"),
+)
 
 
 def call(function: Function, /, *arguments: object, **options: Any) -> Any:
     name = name_of(function)
     try:
-        if options.get("out") is None:
-            options.pop("out", None)
+        if (out := options.pop("out", None)) is None:
             return _call(name, function, arguments, options)
-        out = options.pop("out")
         out = out[0] if isinstance(out, tuple) else out
         mask = options.pop("where", True) if isinstance(function, np.ufunc) else True
         result = _call(name, function, arguments, options)
@@ -62,7 +50,7 @@ def call(function: Function, /, *arguments: object, **options: Any) -> Any:
         return out
     except Exception as error:
         is_expected = isinstance(error, LookupError | np.linalg.LinAlgError)
-        if current().is_genuine(error) or (is_expected and is_pythons(error)):
+        if id(error) in current().genuine or (is_expected and is_pythons(error)):
             raise
         what = "indexing" if name.startswith("operator.") else name
         reason = f"{what} cannot be done this way in lanes ({in_users_words(error)})"
@@ -83,7 +71,7 @@ def _call(name: str, function: Any, arguments: Arguments, options: Options) -> A
         result = apply_ufunc(function, *arguments, **options)
     elif isinstance(ufunc := getattr(function, "__self__", None), np.ufunc):
         result = reductions.UFUNC_METHODS[function.__name__](ufunc, *arguments, **options)
-    elif name in _TAKE_OBJECTS:
+    elif name.removeprefix("numpy.") in _TAKE_OBJECTS:
         result = _in_numpy(function, arguments, options)
         if all(array.dtype == bool for array in arguments if isinstance(array, Array)):
             # Objects add up to whole numbers, where NumPy's truth values may stay what they are.
@@ -108,15 +96,12 @@ def _in_numpy(function: Function, arguments: Arguments, options: Options) -> Any
                     return ours
                 if np.may_share_memory(value, theirs):
                     made = Array(made.items.astype(object), made.dtype)
-                    objection = functools.partial(_refuse_view, name_of(function))
+                    reason = f"it changes an array of which {name_of(function)} has given a view"
+                    objection = functools.partial(refuse, reason, "Take a .copy() of the view")
                     current().aliases.link_arrays(made.items, [ours.items], objection)
         return made
 
     return seen(result)
-
-
-def _refuse_view(name: str) -> NoReturn:
-    refuse(f"it changes an array of which {name} has given a view", "Take a .copy() of the view")
 
 
 def _rehearsal(function: Function, arguments: Arguments, options: Options) -> Any:

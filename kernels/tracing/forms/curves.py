@@ -1,4 +1,4 @@
-"""Interpolation, polynomials and the normal distribution."""
+"""Interpolation, differences, polynomials and the normal distribution."""
 
 import math
 from collections.abc import Callable
@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.arrays import Array, as_array
+from swarmsweep.kernels.tracing.arrays import Array, as_array, move_axes
 from swarmsweep.kernels.tracing.forms.elementwise import clip, unless_any, where
 from swarmsweep.kernels.tracing.forms.ordering import search_sorted
 from swarmsweep.kernels.tracing.forms.registry import ArrayLike, Value, form
@@ -42,6 +42,42 @@ def _interp(
     inside = where(is_last, values[-1], _on_lines(clip(x, knots[0], knots[-1]), knots, values))
     inside = where(x < knots[0], values[0] if left is None else left, inside)
     return where(x > knots[-1], values[-1] if right is None else right, inside)[()]
+
+
+@form("numpy.diff")
+def _diff(
+    a: Any, n: int = 1, axis: int = -1, prepend: object = None, append: object = None
+) -> Array:
+    if n == 0:
+        return a
+    array = move_axes(a, axis, 0)
+
+    def edge(value: object) -> Value:
+        if as_array(value).ndim:
+            return move_axes(value, axis, 0)
+        return np.broadcast_to(as_array(value), (1, *array.shape[1:]))
+
+    before, after = ([] if end is None else [edge(end)] for end in (prepend, append))
+    array = as_array(np.concatenate([*before, array, *after]))
+    for _ in range(n):
+        array = array[1:] != array[:-1] if array.dtype == bool else array[1:] - array[:-1]
+    return move_axes(array, 0, axis)
+
+
+@form("numpy.gradient")
+def _gradient(f: ArrayLike, spacing: ArrayLike = 1.0) -> Value:
+    """Of one line of values, at one spacing or at given places."""
+    f, spacing = as_array(f), as_array(spacing)
+    if f.ndim != 1:
+        raise TypeError("it takes one line of values")
+    if spacing.ndim:
+        unless_any(np.isinf, f)
+        gaps = _diff(spacing)
+        slopes = _diff(f) / gaps
+        inner = (slopes[:-1] * gaps[1:] + slopes[1:] * gaps[:-1]) / (gaps[:-1] + gaps[1:])
+    else:
+        slopes, inner = _diff(f) / spacing, (f[2:] - f[:-2]) / (2 * spacing)
+    return np.concatenate([slopes[:1], inner, slopes[-1:]])
 
 
 @form("numpy.polyval")

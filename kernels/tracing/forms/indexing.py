@@ -14,10 +14,10 @@ from swarmsweep.kernels.tracing.arrays import Array, Selection, array_of, as_arr
 from swarmsweep.kernels.tracing.choices import Unlike, link, one_of, table_of
 from swarmsweep.kernels.tracing.foreign import Foreign
 from swarmsweep.kernels.tracing.forms.elementwise import broadcast, where
-from swarmsweep.kernels.tracing.forms.registry import ArrayLike, Value, form
+from swarmsweep.kernels.tracing.forms.registry import Arguments, ArrayLike, Value, form
 from swarmsweep.kernels.tracing.graph import Term
 from swarmsweep.kernels.tracing.graph import where as term_where
-from swarmsweep.kernels.tracing.handlers import Arguments, insist_that_python_raises, plainly
+from swarmsweep.kernels.tracing.handlers import insist_that_python_raises, plainly
 from swarmsweep.kernels.tracing.kinds import NUMERIC_KINDS, kind_of
 from swarmsweep.kernels.tracing.numeric import holds_symbols
 from swarmsweep.kernels.tracing.state import current, present_line, wrong_type
@@ -127,7 +127,7 @@ def set_item(array: Array, key: object, value: ArrayLike) -> None:
         array[...] = where(key, value, array)
     elif not holds_symbols(key):
         key = without_arrays(key)
-        if is_scalar(value) and not isinstance(value, np.ndarray):
+        if is_scalar(value):
             items = cast(value, array.dtype.type)
         else:
             items = as_array(value).astype(array.dtype).items
@@ -189,9 +189,7 @@ def subscript(container: Any, key: object) -> object:
 
 
 def _pick(options: Sequence[object], place: Term) -> object:
-    def unlike() -> Foreign:
-        return Foreign("an entry of a table that is not a number", "Look up numbers alone")
-
+    unlike = Foreign("an entry of a table that is not a number", "Look up numbers alone")
     picked = one_of(options, lambda scalars: table_of(scalars)(place), unlike)
     if isinstance(picked, Array) and all(picked is not option for option in options):
         picked.items.flags.writeable = False  # a change would have to reach the table

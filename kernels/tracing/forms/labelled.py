@@ -13,8 +13,8 @@ import numpy as np
 
 from swarmsweep.kernels.tracing.arrays import Array, as_array
 from swarmsweep.kernels.tracing.foreign import unwrapped
-from swarmsweep.kernels.tracing.forms.registry import Value
-from swarmsweep.kernels.tracing.handlers import Arguments, Function, Options
+from swarmsweep.kernels.tracing.forms.registry import Arguments, Options, Value
+from swarmsweep.kernels.tracing.handlers import Function
 from swarmsweep.kernels.tracing.state import FRAME_ADVICE, refuse
 from swarmsweep.kernels.tracing.symbols import Scalar
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from swarmsweep.kernels.tracing.arrays import Array, Selection, as_array, laid_out, move_axes
 from swarmsweep.kernels.tracing.forms.elementwise import astype, broadcast
-from swarmsweep.kernels.tracing.forms.registry import ArrayLike, Shape, Value, form
+from swarmsweep.kernels.tracing.forms.registry import ArrayLike, Order, Shape, Value, form
 from swarmsweep.kernels.tracing.handlers import Function
-from swarmsweep.kernels.tracing.kinds import Dtype, Order
+from swarmsweep.kernels.tracing.kinds import Dtype
 from swarmsweep.kernels.tracing.numeric import holds_symbols
 from swarmsweep.kernels.tracing.state import doubt
 from swarmsweep.kernels.tracing.symbols import Scalar, as_native, is_scalar, settled
@@ -63,17 +63,15 @@ def _full(shape: Shape, fill_value: ArrayLike, dtype: Dtype = None) -> Array:
 
 
 @form("numpy.empty", structural=True)
-def _empty(shape: Shape, dtype: Dtype = float, order: Order = None) -> Value:
+def _empty(shape: Shape, dtype: Dtype = float, order: Any = None) -> Value:
     """Its contents must not differ from one way through the function to the next."""
     if dtype is object:
         return np.empty(shape, object)
-    return array(np.zeros(shape, dtype, "F" if order == "F" else "C"))
+    return array(np.zeros(shape, dtype, order))
 
 
 @form("numpy.full_like", structural=True)
-def _full_like(
-    a: Value, fill_value: Value, dtype: Dtype = None, shape: Shape | None = None
-) -> Array:
+def _full_like(a: Value, fill_value: Value, dtype: Dtype = None, shape: Any = None) -> Array:
     like = as_array(a)
     made = _full(like.shape if shape is None else shape, fill_value, dtype or like.dtype)
     return laid_out(made, like.items)
@@ -104,9 +102,7 @@ def _arange(*limits: Any, dtype: Dtype = None) -> Value:
 
 
 @form("numpy.vectorize", structural=True)
-def vectorize(
-    pyfunc: Callable[..., Scalar], otypes: Sequence[Dtype] | None = None
-) -> Callable[..., Value]:
+def vectorize(pyfunc: Callable[..., Scalar], otypes: Sequence[Dtype] | None = None) -> Function:
     def vectorised(*arguments: ArrayLike) -> Value:
         if not otypes:
             doubt("np.vectorize takes its type from its first result", "Give it otypes=[float]")

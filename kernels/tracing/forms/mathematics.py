@@ -127,10 +127,7 @@ _CMATH: dict[str, Callable[..., Any]] = {
 
 def _unless_plain(real: Function, symbolic: Function) -> Function:
     def apply(*arguments: Any, **options: object) -> object:
-        if real in (math.fsum, math.dist):
-            given = [list(argument) for argument in arguments]
-        else:
-            given = [as_scalar(argument) for argument in arguments]
+        given = list(map(list if real in (math.fsum, math.dist) else as_scalar, arguments))
         if holds_symbols(given):
             return symbolic(*given, **options)
         return plainly(real, *given, **options)

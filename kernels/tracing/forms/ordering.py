@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from swarmsweep.kernels.tracing.arrays import as_array
+from swarmsweep.kernels.tracing.arrays import Array, as_array
 from swarmsweep.kernels.tracing.forms.elementwise import broadcast, choose, on_scalars, unless_any
 from swarmsweep.kernels.tracing.forms.reductions import along, by_line, total
 from swarmsweep.kernels.tracing.forms.registry import ArrayLike, Axis, Value, form
@@ -57,16 +57,12 @@ def order_of(*columns: list[Scalar]) -> list[Any]:
 
 
 @form("numpy.sort")
-def _sort(
-    a: ArrayLike, axis: int | None = -1, kind: str | None = None, *, stable: bool | None = None
-) -> Value:
+def _sort(a: Value, axis: int | None = -1, kind: object = None, *, stable: object = None) -> Array:
     return by_line(a, axis, in_order)
 
 
 @form("numpy.argsort")
-def _argsort(
-    a: ArrayLike, axis: int | None = -1, kind: str | None = None, *, stable: bool | None = None
-) -> Value:
+def _argsort(a: Value, axis: int | None = -1, kind: str = "", *, stable: object = None) -> Array:
     if not stable and kind not in ("stable", "mergesort"):
         doubt("NumPy's argsort leaves ties in no fixed order", 'Give it kind="stable"')
     return by_line(a, axis, order_of)

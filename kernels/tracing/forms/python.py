@@ -19,14 +19,7 @@ from swarmsweep.kernels.tracing.forms.mathematics import MATHEMATICS, as_scalar
 from swarmsweep.kernels.tracing.forms.ordering import in_order, order_of
 from swarmsweep.kernels.tracing.forms.wrappers import LibraryObject, is_wrapped, wrapped_function
 from swarmsweep.kernels.tracing.handlers import Function, insist_that_python_raises, plainly
-from swarmsweep.kernels.tracing.kinds import (
-    NATIVE,
-    NUMERIC_KINDS,
-    common_type,
-    kind_of,
-    native_type,
-    type_of,
-)
+from swarmsweep.kernels.tracing.kinds import common_type, is_numeric, kind_of, native_type, type_of
 from swarmsweep.kernels.tracing.numeric import Numeric, holds_symbols
 from swarmsweep.kernels.tracing.operations import Op
 from swarmsweep.kernels.tracing.references import names_in
@@ -86,11 +79,6 @@ def stand_in(type_: type) -> type:
     return _StandIn(type_.__name__, (), {"real_type": type_, "dtype": np.dtype(type_)})
 
 
-def needs_stand_in(value: type) -> bool:
-    is_numpys = value in np.sctypeDict.values() and np.dtype(value).kind in NUMERIC_KINDS
-    return is_numpys or any(value is native for native in NATIVE)
-
-
 def _real_type(value: object) -> type:
     if isinstance(value, Symbol) and value.native is not None:  # it differs from point to point
         return native_type(value.type) if current().decide(value.native) else value.type
@@ -107,7 +95,7 @@ def _type(value: object) -> object:
     real = _real_type(value)
     if isinstance(value, LibraryObject | Numeric) and is_wrapped(real):
         return wrapped_function(real)
-    return stand_in(real) if needs_stand_in(real) else real
+    return stand_in(real) if is_numeric(real) else real
 
 
 def _getattr(value: object, name: str, *default: object) -> object:
@@ -195,19 +183,16 @@ def _all(items: Iterable[object]) -> Scalar:
 def _finds(items: Iterable[object], truth: bool) -> Scalar:
     """Python stops at the first such item. Lanes go on, unless that could be noticed."""
     trace, found = current(), term_of(0)
+    # A generator may set a variable outside itself, with `:=`.
+    assigns = inspect.isgenerator(items) and names_in(items.gi_code).written_variables
     is_lazy = isinstance(items, Iterator)
-    must_stop = is_lazy and (_assigns(items) or bool(trace.hook and inside_try()))
+    must_stop = is_lazy and (assigns or bool(trace.hook and inside_try()))
     for item in map(as_scalar, items):
         if isinstance(item, Symbol) and not must_stop:
             found |= term_of(item if truth else _negated(item))
         elif bool(item) == truth:
             return True
     return typed(found, bool)
-
-
-def _assigns(items: object) -> bool:
-    """Whether a generator sets a variable outside itself, as with `:=`."""
-    return inspect.isgenerator(items) and bool(names_in(items.gi_code).written_variables)
 
 
 def _negated(value: object) -> Scalar:

@@ -4,30 +4,24 @@ import functools
 import itertools
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 
 from swarmsweep.kernels.tracing.arrays import Array, Selection, array_of, as_array, move_axes
-from swarmsweep.kernels.tracing.forms.elementwise import (
-    apply_ufunc,
-    astype,
-    on_scalars,
-    unless_any,
-    where,
-)
+from swarmsweep.kernels.tracing.forms.elementwise import apply_ufunc, astype, on_scalars, where
 from swarmsweep.kernels.tracing.forms.registry import ArrayLike, Axis, Value, form
 from swarmsweep.kernels.tracing.kinds import Dtype
 from swarmsweep.kernels.tracing.state import current
 from swarmsweep.kernels.tracing.symbols import Scalar, cast, term_of
 
 _Items = list[Scalar]
+_Reduction = Callable[..., Value]
 _NEUTRAL: dict[np.ufunc, float] = {np.maximum: -math.inf, np.minimum: math.inf}
 
 
 def along(
-    values: ArrayLike, axis: Axis, keepdims: bool, function: Callable[[_Items], Scalar]
+    values: object, axis: Axis, keepdims: bool, function: Callable[[_Items], Scalar]
 ) -> Value:
     """`function` makes one scalar of each line of items."""
     array = as_array(values)
@@ -100,9 +94,7 @@ def reduce(
     return along(counted, axis, keepdims, one)
 
 
-def accumulate(
-    ufunc: np.ufunc, values: ArrayLike, axis: int | None = 0, dtype: Dtype = None
-) -> Value:
+def accumulate(ufunc: np.ufunc, values: Value, axis: int | None = 0, dtype: Dtype = None) -> Value:
     step = functools.partial(on_scalars, ufunc)
     counted = _counted(ufunc, values, dtype)
     return by_line(counted, axis, lambda items: list(itertools.accumulate(items, step)))
@@ -113,13 +105,10 @@ def outer(ufunc: np.ufunc, a: ArrayLike, b: ArrayLike) -> Value:
     return apply_ufunc(ufunc, a.reshape(a.shape + (1,) * b.ndim), b)
 
 
-UFUNC_METHODS: dict[str, Callable[..., Value]]
-UFUNC_METHODS = {"reduce": reduce, "accumulate": accumulate, "outer": outer}
+UFUNC_METHODS: dict[str, _Reduction] = {"reduce": reduce, "accumulate": accumulate, "outer": outer}
 
 
-def _over_all_axes(
-    method: Callable[..., Value], ufunc: np.ufunc, *names: str
-) -> Callable[..., Value]:
+def _over_all_axes(method: _Reduction, ufunc: np.ufunc, *names: str) -> _Reduction:
     def apply(a: ArrayLike, axis: Axis = None, *rest: object, **options: object) -> Value:
         return method(ufunc, a, axis, *rest, **options)
 
@@ -180,42 +169,6 @@ def _average(a: ArrayLike, axis: int | None = None, weights: ArrayLike | None = 
 @form("numpy.nansum")
 def _nansum(a: ArrayLike, *rest: object, **options: object) -> Value:
     return total(where(np.isnan(_numbers(a)), 0, a), *rest, **options)
-
-
-@form("numpy.diff")
-def _diff(
-    a: Any, n: int = 1, axis: int = -1, prepend: object = None, append: object = None
-) -> Array:
-    if n == 0:
-        return a
-    array = move_axes(a, axis, 0)
-
-    def edge(value: object) -> Value:
-        if as_array(value).ndim:
-            return move_axes(value, axis, 0)
-        return np.broadcast_to(as_array(value), (1, *array.shape[1:]))
-
-    before, after = ([] if end is None else [edge(end)] for end in (prepend, append))
-    array = as_array(np.concatenate([*before, array, *after]))
-    for _ in range(n):
-        array = array[1:] != array[:-1] if array.dtype == bool else array[1:] - array[:-1]
-    return move_axes(array, 0, axis)
-
-
-@form("numpy.gradient")
-def _gradient(f: ArrayLike, spacing: ArrayLike = 1.0) -> Value:
-    """Of one line of values, at one spacing or at given places."""
-    f, spacing = as_array(f), as_array(spacing)
-    if f.ndim != 1:
-        raise TypeError("it takes one line of values")
-    if spacing.ndim:
-        unless_any(np.isinf, f)
-        gaps = _diff(spacing)
-        slopes = _diff(f) / gaps
-        inner = (slopes[:-1] * gaps[1:] + slopes[1:] * gaps[:-1]) / (gaps[:-1] + gaps[1:])
-    else:
-        slopes, inner = _diff(f) / spacing, (f[2:] - f[:-2]) / (2 * spacing)
-    return np.concatenate([slopes[:1], inner, slopes[-1:]])
 
 
 @form("scipy.special.logsumexp")

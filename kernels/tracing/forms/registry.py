@@ -1,7 +1,7 @@
 """The forms, by the public name of the function that each stands for, and what they take."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,9 @@ Value: TypeAlias = Scalar | Array | Selection | np.ndarray
 ArrayLike: TypeAlias = Value | Sequence["ArrayLike"]
 Shape: TypeAlias = int | tuple[int, ...]
 Axis: TypeAlias = int | tuple[int, ...] | None
+Arguments = tuple[Any, ...]
+Options = dict[str, Any]
+Order: TypeAlias = Literal["K", "A", "C", "F"] | None
 Form = TypeVar("Form", bound=Function)
 
 FORMS: dict[str, Function] = {}

@@ -24,11 +24,9 @@ _OF_A_LIST = (np.concatenate, np.stack, np.hstack, np.vstack, np.dstack, np.colu
 _OF_EACH = (np.atleast_1d, np.atleast_2d, np.atleast_3d, np.meshgrid, np.broadcast_arrays)
 
 
-def _of_one_array(
-    function: _Mover, values: object, /, *rest: object, **options: object
-) -> ArrayLike:
+def _of_one_array(move: _Mover, values: object, /, *rest: object, **options: object) -> ArrayLike:
     array = as_array(values)
-    moved = function(array.items, *without_arrays(rest), **options)
+    moved = move(array.items, *without_arrays(rest), **options)
     return list(map(array.like, moved)) if isinstance(moved, list) else array.like(moved)
 
 
@@ -72,9 +70,7 @@ def _insert(arr: ArrayLike, obj: ArrayLike, values: ArrayLike, axis: int | None 
 
 
 @form("numpy.pad")
-def _pad(
-    array: ArrayLike, pad_width: Shape, mode: str = "constant", **options: object
-) -> ArrayLike:
+def _pad(array: Value, pad_width: Shape, mode: str = "constant", **options: object) -> ArrayLike:
     if mode in ("mean", "median", "linear_ramp") and as_array(array).dtype.kind != "f":
         raise TypeError("it would round whole numbers")
     if mode in ("maximum", "minimum", "median"):

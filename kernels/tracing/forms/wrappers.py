@@ -9,7 +9,7 @@ import functools
 import operator
 import re
 import types
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, NoReturn
 
 import numpy as np
@@ -18,13 +18,8 @@ from swarmsweep.kernels.tracing.arrays import Array, as_array, objects, read_onl
 from swarmsweep.kernels.tracing.foreign import FOREIGN_ADVICE, Wrapper, throughout
 from swarmsweep.kernels.tracing.forms.curves import form_of_curve, form_of_normal
 from swarmsweep.kernels.tracing.forms.labelled import Labelled, axes_of
-from swarmsweep.kernels.tracing.handlers import (
-    Arguments,
-    Function,
-    Options,
-    insist_that_python_raises,
-    plainly,
-)
+from swarmsweep.kernels.tracing.forms.registry import Arguments, Options
+from swarmsweep.kernels.tracing.handlers import Function, insist_that_python_raises, plainly
 from swarmsweep.kernels.tracing.harmless import METHODS, active_argument, is_harmless_object
 from swarmsweep.kernels.tracing.kinds import NUMERIC_KINDS, Dtype, kind_of
 from swarmsweep.kernels.tracing.numeric import ARITHMETIC, Numeric, give_operators, holds_symbols
@@ -54,17 +49,13 @@ def with_arrays(value: object) -> object:
             return Array(value, value.dtype)
         if holds_symbols(value):
             return as_array(value)
-        return _each(current().adopt, value) if value.dtype == object else value
+        seen = list(map(current().adopt, value.flat)) if value.dtype == object else []
+        return value if all(map(operator.is_, seen, value.flat)) else objects(seen, value.shape)
     if isinstance(value, Iterator):
         return map(with_arrays, value)
     if is_wrapped(type(value)) and (not callable(value) or is_harmless_object(value)):
         return _CallableObject(value) if callable(value) else LibraryObject(value)
     return current().adopt(value)
-
-
-def _each(function: Callable[[object], object], items: np.ndarray) -> np.ndarray:
-    seen = [function(item) for item in items.flat]
-    return items if all(map(operator.is_, seen, items.flat)) else objects(seen, items.shape)
 
 
 def _refuse_method(name: str) -> NoReturn:

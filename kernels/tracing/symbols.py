@@ -143,7 +143,7 @@ def is_scalar(value: object) -> TypeGuard[Scalar]:
 def term_of(value: Any) -> Term:
     if isinstance(value, Symbol) and isinstance(value.term, Term):
         return value.term
-    if kind_of(value) == "c":
+    if isinstance(value, Symbol) or kind_of(value) == "c":
         refuse("a complex number is used as a real one", "Take its .real, or its abs()")
     try:
         return current().graph.term(float(value))

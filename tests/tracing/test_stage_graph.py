@@ -134,3 +134,8 @@ def test_a_loop_without_a_bound_is_refused():
 
     with pytest.raises(Untraceable, match=f"more than {MOST_WAYS} ways"):
         formula_of(function)
+
+
+def test_a_complex_number_in_a_real_function_is_refused():
+    with pytest.raises(Untraceable, match="complex number"):
+        formula_of(lambda x: math.sqrt(x[0] + 1j))

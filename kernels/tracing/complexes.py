@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeVar
 
-from swarmsweep.kernels.tracing.arithmetic import whole_power
 from swarmsweep.kernels.tracing.graph import Term, where
+from swarmsweep.kernels.tracing.operations import Op
 
 _LONGEST_PRODUCT = 100  # as in Python and NumPy
 
@@ -41,27 +41,41 @@ class Complex:
         )
 
     def __abs__(self) -> Term:
-        return self.real.apply("hypot", self.imag)
+        return self.real.apply(Op.HYPOT, self.imag)
 
     def constant(self, number: complex) -> "Complex":
         graph = self.real.graph
         return Complex(graph.term(number.real), graph.term(number.imag))
 
 
+_Factor = TypeVar("_Factor", Term, Complex)
+
+
+def whole_power(base: _Factor, exponent: int) -> _Factor:
+    """By repeated squaring, for an exponent of 1 or more."""
+    while not exponent & 1:
+        base, exponent = base * base, exponent >> 1
+    result = base
+    while exponent := exponent >> 1:
+        base = base * base
+        result = result * base if exponent & 1 else result
+    return result
+
+
 def _exp(z: Complex) -> Complex:
-    size = z.real.apply("exp")
-    return Complex(size * z.imag.apply("cos"), size * z.imag.apply("sin"))
+    size = z.real.apply(Op.EXP)
+    return Complex(size * z.imag.apply(Op.COS), size * z.imag.apply(Op.SIN))
 
 
 def _log(z: Complex) -> Complex:
-    return Complex(abs(z).apply("log"), z.imag.apply("atan2", z.real))
+    return Complex(abs(z).apply(Op.LOG), z.imag.apply(Op.ATAN2, z.real))
 
 
 def _sqrt(z: Complex) -> Complex:
-    larger = (0.5 * abs(z.real) + 0.5 * abs(z)).apply("sqrt")
+    larger = (0.5 * abs(z.real) + 0.5 * abs(z)).apply(Op.SQRT)
     smaller = where(larger == 0, 0.0, abs(z.imag) / (2 * larger))
     left = z.real < 0
-    imag = where(left, larger, smaller).apply("copysign", z.imag)
+    imag = where(left, larger, smaller).apply(Op.COPYSIGN, z.imag)
     return Complex(where(left, smaller, larger), imag)
 
 
@@ -70,7 +84,7 @@ def _power(z: Complex, exponent: Complex) -> Complex:
     if n == 0:
         return z.constant(1)
     if n is not None and abs(n) <= _LONGEST_PRODUCT and n % 1 == 0:
-        product: Complex = whole_power(z, int(abs(n)))
+        product = whole_power(z, int(abs(n)))
         return product if n > 0 else z.constant(1) / product
     result, zero = _exp(exponent * _log(z)), (abs(z) == 0) & (exponent.real > 0)
     return Complex(where(zero, 0.0, result.real), where(zero, 0.0, result.imag))
@@ -78,17 +92,17 @@ def _power(z: Complex, exponent: Complex) -> Complex:
 
 def _sinh(z: Complex) -> Complex:
     a, b = z.real, z.imag
-    return Complex(a.apply("sinh") * b.apply("cos"), a.apply("cosh") * b.apply("sin"))
+    return Complex(a.apply(Op.SINH) * b.apply(Op.COS), a.apply(Op.COSH) * b.apply(Op.SIN))
 
 
 def _cosh(z: Complex) -> Complex:
     a, b = z.real, z.imag
-    return Complex(a.apply("cosh") * b.apply("cos"), a.apply("sinh") * b.apply("sin"))
+    return Complex(a.apply(Op.COSH) * b.apply(Op.COS), a.apply(Op.SINH) * b.apply(Op.SIN))
 
 
 def _tanh(z: Complex) -> Complex:
     """By the sum formula, whose parts do not overflow."""
-    a, b = z.real.apply("tanh"), z.imag.apply("tan")
+    a, b = z.real.apply(Op.TANH), z.imag.apply(Op.TAN)
     return Complex(a, b) / Complex(a.graph.term(1.0), a * b)
 
 
@@ -101,7 +115,7 @@ def _over_i(z: Complex) -> Complex:
 
 
 # By the name of the ufunc.
-COMPLEX_FORMS: dict[str, Callable[..., Any]] = {
+COMPLEX_FORMS: dict[str, Callable[..., Term | Complex]] = {
     "add": Complex.__add__,
     "subtract": Complex.__sub__,
     "multiply": Complex.__mul__,

@@ -6,7 +6,6 @@ the list of steps, so formulas that differ only in their matrices share their ma
 
 import operator
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from llvmlite import ir
@@ -15,46 +14,34 @@ from swarmsweep.kernels.compiling.machine_code import MachineCode, has_avx512
 from swarmsweep.kernels.simd import circular, division, exponential, special
 from swarmsweep.kernels.simd.values import DOUBLE, INT64, POINTER, Flag, Real, Writer, where
 from swarmsweep.kernels.tracing.graph import Node
+from swarmsweep.kernels.tracing.operations import OPERATORS, Op
 from swarmsweep.kernels.tracing.schedule import BLOCK_ROWS, Body, Schedule
 
 _MOST_STACK = 64 * 1024  # bytes; a larger workspace comes from malloc
 _STEP = ir.FunctionType(ir.VoidType(), [POINTER, POINTER, POINTER, INT64])  # x, slots, rows, turns
 
-_INLINE: dict[str, Callable[..., Any]] = {
-    "add": operator.add,
-    "sub": operator.sub,
-    "mul": operator.mul,
-    "div": operator.truediv,
-    "neg": operator.neg,
-    "abs": abs,
-    **{name: getattr(operator, name) for name in ("lt", "le", "eq", "ne")},
-    **{name: getattr(Real, name) for name in ("sqrt", "fma", "copysign")},
-    **{name: getattr(Real, name) for name in ("floor", "ceil", "trunc", "rint")},
-    "div_known": division.divide_by_known,
-    "copy": lambda a: a,
-    "max": lambda a, b: where(b > a, b, a),  # Python's: the first stays, unless it is beaten
-    "min": lambda a, b: where(b < a, b, a),
-    "maximum": lambda a, b: where((a > b) | (a != a), a, b),  # NumPy's: NaN wins
-    "minimum": lambda a, b: where((a < b) | (a != a), a, b),
-    "fmax": lambda a, b: where((a > b) | (b != b), a, b),  # NaN loses
-    "fmin": lambda a, b: where((a < b) | (b != b), a, b),
+_Slot = Callable[[int], ir.Value | int]  # gives the place to which a store's detail refers
+
+_INLINE: dict[Op, Callable[..., Real | Flag]] = {
+    **OPERATORS,
+    **{op: getattr(Real, op) for op in (Op.SQRT, Op.FMA, Op.COPYSIGN)},
+    **{op: getattr(Real, op) for op in (Op.FLOOR, Op.CEIL, Op.TRUNC, Op.RINT)},
+    Op.DIV_KNOWN: division.divide_by_known,
+    Op.COPY: lambda a: a,
+    Op.MAX: lambda a, b: where(b > a, b, a),
+    Op.MIN: lambda a, b: where(b < a, b, a),
+    Op.MAXIMUM: lambda a, b: where((a > b) | (a != a), a, b),
+    Op.MINIMUM: lambda a, b: where((a < b) | (a != a), a, b),
+    Op.FMAX: lambda a, b: where((a > b) | (b != b), a, b),
+    Op.FMIN: lambda a, b: where((a < b) | (b != b), a, b),
 }
-_LOGIC: dict[str, Callable[..., Any]] = {
-    "and": operator.and_,
-    "or": operator.or_,
-    "not": operator.invert,
+_LOGIC: dict[Op, Callable[..., Flag]] = {
+    Op.AND: operator.and_,
+    Op.OR: operator.or_,
+    Op.NOT: operator.invert,
 }
-_FUNCTIONS: dict[str, Callable[..., Real]] = {
-    name: getattr(module, name)
-    for module, names in (
-        (circular, "sin cos tan asin acos atan atan2"),
-        (exponential, "exp exp2 expm1 log log2 log10 log1p power cbrt hypot"),
-        (exponential, "sinh cosh tanh asinh acosh atanh"),
-        (special, "erf erfc gamma lgamma"),
-        (division, "fmod"),
-    )
-    for name in names.split()
-}
+# Each other operation is a function of its name in one of these.
+_MATHEMATICS = vars(circular) | vars(division) | vars(exponential) | vars(special)
 
 
 def _real(value: Real | Flag) -> Real:
@@ -72,49 +59,49 @@ class Memory:
         self.writer, self.builder = writer, writer.builder
         self._alignment = min(8 * writer.width, 64)
 
-    def whole(self, address: Any, place: Any) -> Any:
+    def whole(self, address: ir.Value, place: ir.Value | int) -> ir.Value:
         return self.builder.load(self.writer.offset(address, place), typ=INT64)
 
-    def number(self, address: Any, place: Any) -> Real:
+    def number(self, address: ir.Value, place: ir.Value | int) -> Real:
         """The same in every lane."""
         scalar = self.builder.load(self.writer.offset(address, place), typ=DOUBLE)
         return Real(self.writer, self.writer.broadcast(scalar))
 
-    def load(self, address: Any, place: Any) -> Real:
+    def load(self, address: ir.Value, place: ir.Value | int) -> Real:
         at = self.writer.offset(address, place, self.writer.reals)
-        return Real(
-            self.writer, self.builder.load(at, typ=self.writer.reals, align=self._alignment)
-        )
+        loaded = self.builder.load(at, typ=self.writer.reals, align=self._alignment)
+        return Real(self.writer, loaded)
 
-    def store(self, address: Any, place: Any, value: Real) -> None:
+    def store(self, address: ir.Value, place: ir.Value | int, value: Real) -> None:
         at = self.writer.offset(address, place, self.writer.reals)
         self.builder.store(value.value, at, align=self._alignment)
 
-    def data(self) -> Any:
+    def data(self) -> ir.Value:
         return self.builder.load(self.writer.module.globals["data"], typ=POINTER)
 
 
-def _write_body(memory: Memory, body: Body, leaf: Callable[[Node], Real], slot: Any) -> Real:
-    """Returns the last value. `slot` gives the place to which a store's detail refers."""
+def _write_body(memory: Memory, body: Body, leaf: Callable[[Node], Real], slot: _Slot) -> Real:
+    """Returns the last value."""
     writer = memory.writer
-    values: list[Any] = []
+    values: list[Real | Flag] = []
+    value: Real | Flag
     for node in body:
         operation, operands = node.operation, [values[operand] for operand in node.operands]
         if not operands:
             value = leaf(node)
-        elif operation == "store":
+        elif operation is Op.STORE:
             value = _real(operands[0])
             memory.store(writer.function.args[1], slot(node.detail), value)
-        elif operation == "select":
+        elif operation is Op.SELECT:
             value = where(_flag(operands[0]), *map(_real, operands[1:]))
-        elif operation == "lookup":
+        elif operation is Op.LOOKUP:
             value = writer.gather(memory.data(), _real(operands[0]))
         elif operation in _LOGIC:
             value = _LOGIC[operation](*map(_flag, operands))
         elif operation in _INLINE:
             value = _INLINE[operation](*map(_real, operands))
         else:
-            value = writer.apart(_FUNCTIONS[operation], *map(_real, operands))
+            value = writer.apart(_MATHEMATICS[operation.name.lower()], *map(_real, operands))
         values.append(value)
     return _real(values[-1])
 
@@ -123,9 +110,9 @@ def _write_once(memory: Memory, body: Body) -> None:
     x, slots, _, _ = memory.writer.function.args
 
     def leaf(node: Node) -> Real:
-        if node.operation == "constant":
+        if node.operation is Op.CONSTANT:
             return memory.writer.word(node.detail).as_real()
-        return memory.load(x if node.operation == "input" else slots, node.detail)
+        return memory.load(x if node.operation is Op.INPUT else slots, node.detail)
 
     _write_body(memory, body, leaf, int)
 
@@ -133,19 +120,18 @@ def _write_once(memory: Memory, body: Body) -> None:
 def _write_loop(memory: Memory, body: Body) -> None:
     writer, (x, slots, rows, turns) = memory.writer, memory.writer.function.args
     columns = body[-1].detail + 1
-    firsts = [node.detail for node in body if node.operation == "carried"]
+    firsts = [node.detail for node in body if node.operation is Op.CARRIED]
     carried = [memory.load(slots, memory.whole(rows, column)).value for column in firsts]
     with writer.loop(turns, carried) as turn:
         row = writer.offset(rows, memory.builder.mul(turn, INT64(columns)))
 
         def leaf(node: Node) -> Real:
-            if node.operation == "carried":
+            if node.operation is Op.CARRIED:
                 return Real(writer, carried[firsts.index(node.detail)])
-            if node.operation == "constant":
+            if node.operation is Op.CONSTANT:
                 return memory.number(row, node.detail)
-            return memory.load(
-                x if node.operation == "input" else slots, memory.whole(row, node.detail)
-            )
+            address = x if node.operation is Op.INPUT else slots
+            return memory.load(address, memory.whole(row, node.detail))
 
         result = _write_body(memory, body, leaf, lambda column: memory.whole(row, column))
         carried[:] = [result.value] * len(carried)
@@ -164,14 +150,14 @@ def _write_product(memory: Memory, body: Body) -> None:
         following[0] = writer.offset(columns, memory.builder.mul(count, INT64(1 + BLOCK_ROWS)))
 
 
-def _column(memory: Memory, columns: Any, index: Any) -> tuple[Real, Any]:
+def _column(memory: Memory, columns: ir.Value, index: ir.Value) -> tuple[Real, ir.Value]:
     """Its operand, and the address of its entries."""
     writer = memory.writer
     start = writer.offset(columns, memory.builder.mul(index, INT64(1 + BLOCK_ROWS)))
     return memory.load(writer.function.args[1], memory.whole(start, 0)), writer.offset(start, 1)
 
 
-def _sums_across_lanes(memory: Memory, count: Any, columns: Any) -> list[Real]:
+def _sums_across_lanes(memory: Memory, count: ir.Value, columns: ir.Value) -> list[Real]:
     writer, sums = memory.writer, []
     together = BLOCK_ROWS if has_avx512() else 2  # as many as the registers hold
     for first in range(0, BLOCK_ROWS, together):
@@ -179,17 +165,16 @@ def _sums_across_lanes(memory: Memory, count: Any, columns: Any) -> list[Real]:
         with writer.loop(count, totals) as index:
             operand, entries = _column(memory, columns, index)
             for i, total in enumerate(totals):
-                totals[i] = operand.fma(
-                    memory.number(entries, first + i), Real(writer, total)
-                ).value
+                entry = memory.number(entries, first + i)
+                totals[i] = operand.fma(entry, Real(writer, total)).value
         sums += [Real(writer, total) for total in totals]
     return sums
 
 
-def _sums_across_rows(memory: Memory, count: Any, columns: Any) -> list[Real]:
+def _sums_across_rows(memory: Memory, count: ir.Value, columns: ir.Value) -> list[Real]:
     writer, builder, kind = memory.writer, memory.builder, ir.VectorType(DOUBLE, BLOCK_ROWS)
 
-    def lanes(vector: Any, chosen: list[int]) -> Any:
+    def lanes(vector: ir.Value, chosen: list[int]) -> ir.Value:
         mask = ir.Constant(ir.VectorType(ir.IntType(32), len(chosen)), chosen)
         return builder.shuffle_vector(vector, vector, mask)
 
@@ -204,20 +189,16 @@ def _sums_across_rows(memory: Memory, count: Any, columns: Any) -> list[Real]:
 _WRITERS = {"once": _write_once, "loop": _write_loop, "product": _write_product}
 
 
-class Function:
-    """A C function that runs a schedule on its first argument, and then `finish`.
+# Given the slots, and the address of the list of result slots, it writes the rest of a function
+# and returns its int64.
+Finish = Callable[[Memory, ir.Value, ir.Value], ir.Value]
 
-    `finish(memory, slots, lists)` writes the rest, and returns the function's int64. `lists` is the
-    address of the schedule's result slots. The function returns 1 if it can get no workspace.
-    """
+
+class Function:
+    """A C function that runs a schedule on its first argument, or returns 1 for want of memory."""
 
     def __init__(
-        self,
-        schedule: Schedule,
-        tables: np.ndarray,
-        width: int,
-        arguments: int,
-        finish: Callable[[Memory, Any, Any], Any],
+        self, schedule: Schedule, tables: np.ndarray, width: int, arguments: int, finish: Finish
     ) -> None:
         module = ir.Module()
         pointer = ir.GlobalVariable(module, POINTER, "data")
@@ -225,22 +206,17 @@ class Function:
         kinds = list(dict.fromkeys(step[:2] for step in schedule.steps))
         functions = [self._step(module, width, i, *kind) for i, kind in enumerate(kinds)]
         numbers = {kind: i for i, kind in enumerate(kinds)}
-        parts: list[Any] = [
-            tables.view(np.int64),
-            schedule.result_slots,
-            *(s.rows for s in schedule.steps),
-        ]
+        parts = [tables.view(np.int64), np.array(schedule.result_slots, np.int64)]
+        parts += [step.rows for step in schedule.steps]
         starts = np.cumsum([len(part) for part in parts]).tolist()
-        steps = [
-            (numbers[s[:2]], at, s.turns) for s, at in zip(schedule.steps, starts[1:], strict=False)
-        ]
+        steps = [(numbers[s[:2]], starts[i + 1], s.turns) for i, s in enumerate(schedule.steps)]
         self._data = np.concatenate([*parts, np.ravel(steps)], dtype=np.int64)
 
         entry = ir.Function(module, ir.FunctionType(INT64, [POINTER] * arguments), "entry")
         memory = Memory(Writer(entry, width))
         slots, allocated = _workspace(memory, schedule.slot_count)
         data = memory.data()
-        _run_steps(memory, functions, slots, data, starts[-1], len(steps))
+        _run_steps(memory, functions, slots, data, range(starts[-1], len(self._data), 3))
         status = finish(memory, slots, memory.writer.offset(data, starts[0]))
         if allocated:
             memory.writer.call("free", ir.VoidType(), allocated)
@@ -251,7 +227,7 @@ class Function:
         self.address = self.code.address("entry")
 
     @staticmethod
-    def _step(module: Any, width: int, number: int, kind: str, body: Body) -> Any:
+    def _step(module: ir.Module, width: int, number: int, kind: str, body: Body) -> ir.Function:
         function = ir.Function(module, _STEP, f"{kind}{number}")
         function.linkage = "internal"
         for argument in function.args[:3]:
@@ -262,7 +238,7 @@ class Function:
         return function
 
 
-def _workspace(memory: Memory, count: int) -> tuple[Any, Any]:
+def _workspace(memory: Memory, count: int) -> tuple[ir.Value, ir.Value]:
     """Its address, and the one to free if it is not on the stack."""
     writer, builder = memory.writer, memory.builder
     size = 8 * writer.width * count
@@ -274,18 +250,17 @@ def _workspace(memory: Memory, count: int) -> tuple[Any, Any]:
     address = builder.ptrtoint(allocated, INT64)
     with builder.if_then(builder.icmp_unsigned("==", address, INT64(0)), likely=False):
         builder.ret(INT64(1))
-    return builder.inttoptr(
-        builder.and_(builder.add(address, INT64(63)), INT64(-64)), POINTER
-    ), allocated
+    aligned = builder.and_(builder.add(address, INT64(63)), INT64(-64))
+    return builder.inttoptr(aligned, POINTER), allocated
 
 
 def _run_steps(
-    memory: Memory, functions: list[Any], slots: Any, data: Any, start: int, count: int
+    memory: Memory, functions: list[ir.Function], slots: ir.Value, data: ir.Value, steps: range
 ) -> None:
     """Each step is three numbers: its function, where its rows start, and its turns."""
     writer, builder = memory.writer, memory.builder
-    with writer.loop(INT64(count), []) as index:
-        step = writer.offset(data, builder.add(INT64(start), builder.mul(index, INT64(3))))
+    with writer.loop(INT64(len(steps)), []) as index:
+        step = writer.offset(data, builder.add(INT64(steps.start), builder.mul(index, INT64(3))))
         rows, turns = writer.offset(data, memory.whole(step, 1)), memory.whole(step, 2)
         after = builder.append_basic_block()
         switch = builder.switch(memory.whole(step, 0), after)

@@ -15,14 +15,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from swarmsweep.kernels.simd.values import bits_of
-from swarmsweep.kernels.tracing.graph import Node, TooLarge
+from swarmsweep.kernels.tracing.graph import Node, TooLarge, needed_for
+from swarmsweep.kernels.tracing.operations import Op
 
 BLOCK_ROWS = 8  # rows of a matrix that are multiplied together
 MOST_UNLIKE_OPERATIONS = 12_000  # LLVM takes about a second for 3,000
+_TOO_UNLIKE = f"more than {MOST_UNLIKE_OPERATIONS:,} operations that follow no pattern"
 _SMALL_FORMULA, _MOST_WRITTEN_OUT = 400, 2_000  # operations
 _LARGEST_PIECE, _SHORTEST_LOOP, _SHORTEST_CHAIN = 64, 8, 8
-_LEAVES = ("input", "constant")
+_LEAVES = (Op.INPUT, Op.CONSTANT)
+_FIRST = {Op.INPUT: -2, Op.CONSTANT: -2, Op.COPY: -1}  # in order, though they may be added last
 
 # Operations of a body that are not those of the graph. Each has a detail:
 #   input, slot, constant   which one, or its bits
@@ -30,6 +32,7 @@ _LEAVES = ("input", "constant")
 #   carried                 the last row's result; for the first row, the slot that holds it
 # In a loop, the detail is instead the column of the row in which that is found.
 Body = tuple[Node, ...]
+_Sort = tuple[Op, ...]  # a node's operation, and those of its first operands
 
 
 class Step(NamedTuple):
@@ -37,6 +40,18 @@ class Step(NamedTuple):
     body: Body
     rows: np.ndarray  # whole numbers, with a row for each turn of a loop
     turns: int
+
+    def __str__(self) -> str:
+        lines = [
+            f"  %{place} = {_in_words(node, self.kind)}" for place, node in enumerate(self.body)
+        ]
+        return "\n".join([self.kind + ("" if self.kind == "once" else f" x{self.turns}"), *lines])
+
+
+def _in_words(node: Node, kind: str) -> str:
+    if kind == "loop" and (node.operation is Op.STORE or not node.operands):
+        return node.in_words(f"row[{node.detail}]")
+    return str(node)
 
 
 @dataclass
@@ -47,13 +62,22 @@ class _Piece:
     leaves: list[int] = field(default_factory=list)  # what it reads, a column each
 
 
+class _Run(NamedTuple):
+    kind: str
+    pieces: list[_Piece]
+
+
 class Schedule:
     def __init__(self, nodes: list[Node], matrices: list[np.ndarray], results: list[int]) -> None:
         self._nodes, self._matrices = list(nodes), matrices
         self._copies: dict[int, int] = {}
         results = [self._computed(place) for place in results]
-        self._prepare_products()
-        self._order = _reachable(self._nodes, results)
+        for place, node in enumerate(self._nodes):
+            if node.operation is Op.PRODUCT:
+                operands = tuple(map(self._computed, node.operands))
+                self._nodes[place] = node._replace(operands=operands)
+        needed = needed_for(self._nodes, results)
+        self._order = sorted(needed, key=lambda place: _FIRST.get(self._nodes[place].operation, 0))
         runs = self._runs(self._pieces(set(results)))
         self._slots: dict[int, int] = {}
         self._free: list[int] = []
@@ -63,9 +87,10 @@ class Schedule:
         self.steps = [getattr(self, f"_{run.kind}")(run.pieces) for run in runs]
         self.result_slots = [self._slots[place] for place in results]
         if sum(map(len, {step.body for step in self.steps})) > 2 * MOST_UNLIKE_OPERATIONS:
-            raise TooLarge(
-                f"more than {MOST_UNLIKE_OPERATIONS:,} operations that follow no pattern"
-            )
+            raise TooLarge(_TOO_UNLIKE)
+
+    def __str__(self) -> str:
+        return "\n".join([*map(str, self.steps), f"results in slots {self.result_slots}"])
 
     def _computed(self, place: int) -> int:
         """A node with the same value that is not a leaf, and so has a slot."""
@@ -73,42 +98,35 @@ class Schedule:
             return place
         if place not in self._copies:
             self._copies[place] = len(self._nodes)
-            self._nodes.append(Node("copy", (place,)))
+            self._nodes.append(Node(Op.COPY, (place,)))
         return self._copies[place]
-
-    def _prepare_products(self) -> None:
-        for place, node in enumerate(self._nodes):
-            if node.operation == "product":
-                self._nodes[place] = node._replace(
-                    operands=tuple(map(self._computed, node.operands))
-                )
 
     def _pieces(self, results: set[int]) -> list[_Piece]:
         """A node joins the piece that all its users are in, unless it is a link of a long chain."""
         nodes, links = self._nodes, _chain_links(self._nodes, self._order)
         sole_user: dict[int, int | None] = dict.fromkeys(results)  # a piece, by its last node
         members: dict[int, list[int]] = {}
-        links_in: dict[int, set[Any]] = collections.defaultdict(set)
+        links_in: dict[int, set[_Sort | None]] = collections.defaultdict(set)
         rows: dict[int, list[int]] = collections.defaultdict(list)
         for place in reversed(self._order):
             node, piece, link = nodes[place], sole_user.get(place), links.get(place)
             if node.operation in _LEAVES:
                 continue
-            if node.operation == "row":
+            if node.operation is Op.ROW:
                 rows[node.operands[0]].append(place)
                 continue
             is_full = piece is None or len(members[piece]) >= _LARGEST_PIECE
-            if piece is None or is_full or node.operation == "product" or link in links_in[piece]:
+            if piece is None or is_full or node.operation is Op.PRODUCT or link in links_in[piece]:
                 piece = place
             members.setdefault(piece, []).append(place)
             if link:
                 links_in[piece].add(link)
             for operand in node.operands:
-                is_shared = sole_user.get(operand, piece) != piece or node.operation == "product"
+                is_shared = sole_user.get(operand, piece) != piece or node.operation is Op.PRODUCT
                 sole_user[operand] = None if is_shared else piece
         return [
             _Piece([], rows[last], (), list(nodes[last].operands))
-            if nodes[last].operation == "product"
+            if nodes[last].operation is Op.PRODUCT
             else self._piece(last, set(inside))
             for last, inside in reversed(members.items())
         ]
@@ -123,20 +141,19 @@ class Schedule:
             if place in inside and place not in lines:
                 body.append(Node(node.operation, tuple(map(write, node.operands))))
                 piece.members.append(place)
-            elif place not in lines or node.operation == "constant":
-                kind = node.operation if node.operation in _LEAVES else "slot"
-                body.append(Node(kind, (), len(piece.leaves)))
+            elif place not in lines or node.operation is Op.CONSTANT:
+                body.append(Node(self._source(place), (), len(piece.leaves)))
                 piece.leaves.append(place)
             else:
                 return lines[place]
             lines[place] = len(body) - 1
             return lines[place]
 
-        body.append(Node("store", (write(last),), len(piece.leaves)))
+        body.append(Node(Op.STORE, (write(last),), len(piece.leaves)))
         piece.body = tuple(body)
         return piece
 
-    def _runs(self, pieces: list[_Piece]) -> list["_Run"]:
+    def _runs(self, pieces: list[_Piece]) -> list[_Run]:
         is_small = sum(len(piece.members) for piece in pieces) <= _SMALL_FORMULA
         alike = [[piece] for piece in pieces] if is_small else list(_alike_together(pieces))
         short = sum(len(p.members) for run in alike if len(run) < _SHORTEST_LOOP for p in run)
@@ -165,11 +182,13 @@ class Schedule:
             if not self._reads_left[leaf] and leaf in self._slots:
                 self._free.append(self._slots[leaf])
 
+    def _source(self, leaf: int) -> Op:
+        operation = self._nodes[leaf].operation
+        return operation if operation in _LEAVES else Op.SLOT
+
     def _detail(self, leaf: int) -> int:
         node = self._nodes[leaf]
-        if node.operation == "constant":
-            return bits_of(float.fromhex(node.detail))
-        return int(node.detail) if node.operation == "input" else self._slots[leaf]
+        return node.detail if node.operation in _LEAVES else self._slots[leaf]
 
     def _once(self, pieces: list[_Piece]) -> Step:
         body: list[Node] = []
@@ -178,10 +197,7 @@ class Schedule:
 
         def line_of(place: int) -> int:
             if place not in lines:
-                operation = self._nodes[place].operation
-                body.append(
-                    Node(operation if operation in _LEAVES else "slot", (), self._detail(place))
-                )
+                body.append(Node(self._source(place), (), self._detail(place)))
                 lines[place] = len(body) - 1
             return lines[place]
 
@@ -192,7 +208,7 @@ class Schedule:
                 lines[place] = len(body) - 1
             (result,) = piece.results
             if self._reads_left[result] > reads_here[result]:
-                body.append(Node("store", (lines[result],), self._new_slot(result)))
+                body.append(Node(Op.STORE, (lines[result],), self._new_slot(result)))
         self._done_with(pieces)
         return Step("once", tuple(body), np.zeros(0, np.int64), 1)
 
@@ -202,8 +218,8 @@ class Schedule:
             return len(pieces) > 1 and all(b.leaves[column] == a.results[0] for b, a in pairs)
 
         body = tuple(
-            node._replace(operation="carried")
-            if node.operation == "slot" and is_carried(node.detail)
+            node._replace(operation=Op.CARRIED)
+            if node.operation is Op.SLOT and is_carried(node.detail)
             else node
             for node in pieces[0].body
         )
@@ -237,27 +253,10 @@ class Schedule:
         return Step("product", (), np.concatenate(rows), len(slots) // BLOCK_ROWS)
 
 
-class _Run(NamedTuple):
-    kind: str
-    pieces: list[_Piece]
-
-
-def _reachable(nodes: Sequence[Node], results: list[int]) -> list[int]:
-    """The nodes that the results need, each after its operands."""
-    needed, waiting = set(results), list(results)
-    while waiting:
-        for operand in nodes[waiting.pop()].operands:
-            if operand not in needed:
-                needed.add(operand)
-                waiting.append(operand)
-    first = {"input": -2, "constant": -2, "copy": -1}  # which may have been added last
-    return sorted(needed, key=lambda place: (first.get(nodes[place].operation, 0), place))
-
-
-def _chain_links(nodes: Sequence[Node], order: list[int]) -> dict[int, Any]:
+def _chain_links(nodes: Sequence[Node], order: list[int]) -> dict[int, _Sort]:
     """Nodes of a sort that recurs at many depths, as the additions of a running total do."""
     depths: dict[int, int] = {}
-    sorts: dict[int, Any] = {}
+    sorts: dict[int, _Sort] = {}
     depths_of_sort = collections.defaultdict(set)
     for place in order:
         operation, operands, _ = nodes[place]

@@ -2,8 +2,11 @@
 
 import functools
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
+
+from llvmlite import ir
 
 from swarmsweep.kernels.compiling.decorators import specialise
 from swarmsweep.kernels.compiling.machine_code import has_avx512
@@ -16,19 +19,20 @@ from swarmsweep.kernels.state import scores
 from swarmsweep.kernels.state.run import Run
 from swarmsweep.kernels.tracing.emit import Function, Memory
 from swarmsweep.kernels.tracing.graph import Formula, Graph, Node, Term, where
+from swarmsweep.kernels.tracing.operations import Op
 from swarmsweep.kernels.tracing.schedule import Schedule
 
 _MANY_DIVISIONS = 8  # fewer run beside the other operations, for nothing
 
 
-def _on_terms(kernel: Any) -> Any:
+def _on_terms(kernel: Any) -> Callable[..., Any]:
     """The kernel's own code, so that a traced problem is scored exactly as a compiled one is."""
-    return specialise(kernel.py_func, "terms", where=where, max=lambda a, b: a.apply("max", b))
+    return specialise(kernel.py_func, "terms", where=where, max=lambda a, b: a.apply(Op.MAX, b))
 
 
-def _spare_the_divider(graph: Graph) -> None:
+def _spare_the_divider(graph: Graph) -> list[Node]:
     """A vector division takes as long as 30 multiplications. The results keep their bits."""
-    divisions = [place for place, node in enumerate(graph.nodes) if node.operation == "div"]
+    divisions = [place for place, node in enumerate(graph.nodes) if node.operation is Op.DIV]
     for place in divisions:
         dividend, divisor = graph.nodes[place].operands
         number = Term(graph, divisor).value
@@ -36,13 +40,14 @@ def _spare_the_divider(graph: Graph) -> None:
             continue
         inverse, low = as_doubles(1 / Fraction(number), 2)
         if low == 0:  # a power of two
-            graph.nodes[place] = Node("mul", (dividend, graph.term(inverse).place))
+            graph.nodes[place] = Node(Op.MUL, (dividend, graph.term(inverse).place))
         elif len(divisions) >= _MANY_DIVISIONS and has_avx512():
             known = (graph.term(inverse).place, graph.term(low).place)
-            graph.nodes[place] = Node("div_known", (dividend, divisor, *known))
+            graph.nodes[place] = Node(Op.DIV_KNOWN, (dividend, divisor, *known))
+    return graph.nodes
 
 
-def compile_block(formula: Formula, sign: float, tolerance: float, measure: Any) -> Function:
+def compile_block(formula: Formula, sign: float, tolerance: float, measure: object) -> Function:
     graph = Graph(formula.nodes, limited=False)
     cost = Term(graph, formula.cost)
     constraints = [Term(graph, place) for place in formula.inequalities]
@@ -58,10 +63,9 @@ def compile_block(formula: Formula, sign: float, tolerance: float, measure: Any)
             measured = step(measured, excess(g))
         rows.append(measured)
     results = [*(row.place for row in rows), formula.fails, formula.equality_count]
-    _spare_the_divider(graph)
-    schedule = Schedule(graph.nodes, formula.matrices, results)
+    schedule = Schedule(_spare_the_divider(graph), formula.matrices, results)
 
-    def finish(memory: Memory, slots: Any, lists: Any) -> Any:
+    def finish(memory: Memory, slots: ir.Value, lists: ir.Value) -> ir.Value:
         _, stored, run = memory.writer.function.args
         *values, fails, equalities = (memory.load(slots, slot) for slot in schedule.result_slots)
         for row, value in enumerate(values):
@@ -80,13 +84,13 @@ def compile_point(formula: Formula) -> Function:
     results = [*head, *formula.inequalities, *formula.equalities]
     schedule = Schedule(formula.nodes, formula.matrices, results)
 
-    def finish(memory: Memory, slots: Any, lists: Any) -> Any:
+    def finish(memory: Memory, slots: ir.Value, lists: ir.Value) -> ir.Value:
         writer, builder, values = memory.writer, memory.builder, memory.writer.function.args[1]
         cost, inequalities, equalities, fails = (
             memory.load(slots, slot) for slot in schedule.result_slots[: len(head)]
         )
 
-        def copy(first: int, count: int, target: Any) -> None:
+        def copy(first: int, count: int, target: ir.Value) -> None:
             if count:
                 with writer.loop(INT64(count), []) as index:
                     slot = memory.whole(writer.offset(lists, first), index)
@@ -109,10 +113,9 @@ def compile_values_block(formula: Formula) -> Function:
     graph = Graph(formula.nodes, limited=False)
     results = [formula.cost, formula.inequality_count, formula.equality_count]
     results += [*formula.inequalities, *formula.equalities]
-    _spare_the_divider(graph)
-    schedule = Schedule(graph.nodes, formula.matrices, [*results, formula.fails])
+    schedule = Schedule(_spare_the_divider(graph), formula.matrices, [*results, formula.fails])
 
-    def finish(memory: Memory, slots: Any, lists: Any) -> Any:
+    def finish(memory: Memory, slots: ir.Value, lists: ir.Value) -> ir.Value:
         rows = memory.writer.function.args[1]
         with memory.writer.loop(INT64(len(results)), []) as index:
             memory.store(rows, index, memory.load(slots, memory.whole(lists, index)))
@@ -125,10 +128,7 @@ def compile_values_block(formula: Formula) -> Function:
 def compile_entry(formula: Formula, maximise: bool, equality_tolerance: float) -> bridge.Entry:
     """The point is compiled now, and a block when it is first asked for."""
     block = functools.partial(compile_block, formula, -1.0 if maximise else 1.0, equality_tolerance)
-    graph = Graph(formula.nodes, limited=False)
-    counts = (
-        Term(graph, place).value for place in (formula.inequality_count, formula.equality_count)
-    )
+    counts = (formula.nodes[p].value for p in (formula.inequality_count, formula.equality_count))
     values_block = None
     if None not in counts and not formula.draws:
         values_block = functools.partial(compile_values_block, formula)

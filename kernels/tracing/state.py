@@ -4,15 +4,15 @@ import contextlib
 import dis
 import functools
 import math
-import re
 import sys
 import threading
 import types
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from swarmsweep.kernels.tracing.aliases import Aliases
-from swarmsweep.kernels.tracing.graph import Graph, Term
+from swarmsweep.kernels.tracing.graph import Answers, Graph, Term
+from swarmsweep.kernels.tracing.operations import Op
 from swarmsweep.kernels.tracing.ranges import Domain, Ranges
 from swarmsweep.kernels.tracing.references import is_users_file
 
@@ -29,9 +29,11 @@ FRAME_ADVICE = "Take .to_numpy() of a data frame or a column before it meets x"
 _BRANCH_ADVICE = (
     "Give a loop a fixed number of steps, and choose between values with np.where, max or min"
 )
+_INDEX_ADVICE = "Index a list or an array with int(...), or narrow the variable's bounds"
 _local = threading.local()
 
-Answers = tuple[tuple[int, bool], ...]  # to the questions at these places in the graph
+Line = tuple[str, int | None]  # a file, and a line of it
+Part = str | types.CodeType | tuple[Line, ...]  # of a function: a branch, a helper or one step
 Errors = Callable[[], Iterable[tuple[Term, Exception]]]  # each with where Python raises it
 
 
@@ -56,24 +58,18 @@ class Way:
 
     def __init__(self, script: list[bool]) -> None:
         self.script = script  # the first answers; later ones are True
-        self.answers: list[tuple[Term, bool]] = []
-        self.last_line: list[tuple[str, int | None]] = []  # where it last asked
-
-    @property
-    def place(self) -> str | None:
-        return place_among(self.last_line)
+        self.answers: list[tuple[int, bool]] = []
+        self.last_line: list[Line] = []  # where it last asked
 
 
 class Trace:
-    def __init__(self, domains: Sequence[Domain], unmerged: set[Any]) -> None:
+    def __init__(self, domains: Sequence[Domain], unmerged: set[Part]) -> None:
         self.graph = Graph()
         self.ranges = Ranges(self.graph, domains)
         self.unmerged = unmerged  # parts whose ways are followed to the end of what encloses them
-        self.dropped: dict[str, set[Any]] = {}  # the parts that left each variable without a value
+        self.dropped: dict[str, set[Part]] = {}  # the parts that left each variable without a value
         self.ways: list[Way] = []  # the innermost is last
-        self.assumed: dict[
-            int, bool
-        ] = {}  # answers on all those ways, by the place of the question
+        self.assumed: dict[int, bool] = {}  # answers on all those ways, by the question's place
         self.most_ways = 1
         self.failures: dict[int, Term] = {}
         self.doubts: list[Untraceable] = []  # steps at which Python may not do as the trace does
@@ -82,11 +78,11 @@ class Trace:
         self.aliases = Aliases()
         self.lasting_changes = 0  # to libraries' objects, which a snapshot cannot undo
         self.functions: set[str] = set()  # the names of those that are traced
-        self.adopt: Callable[[Any], Any] = lambda value: value  # the sandbox puts its own here
+        self.adopt: Callable[[object], object] = lambda value: value  # the sandbox puts its own
         self.callee: object = None  # the library's function that is under way
         self.leaves_points = False  # to Python
         self.has_exits = False  # whether a `with` may swallow an error
-        self.hook: Any = None  # that watches the handlers, if there are any
+        self.hook: object = None  # that watches the handlers, if there are any
         self.imaginary: Term | None = None  # where a power of Python's own has turned complex
         self._passed: list[tuple[Answers, Errors]] = []  # see `raise_unless_ieee`
         self._has_raised: Term | None = None
@@ -124,18 +120,15 @@ class Trace:
             raise RecursionError
         self.graph.check_size()
 
-    def is_genuine(self, error: BaseException) -> bool:
-        return id(error) in self.genuine
-
-    def restart_without(self, part: Any) -> NoReturn:
-        """Begin again, and do not merge the ways through this part."""
-        self.unmerged.add(part)
+    def restart_without(self, *parts: Part) -> NoReturn:
+        """Begin again, and do not merge the ways through these parts."""
+        self.unmerged.update(parts)
         self.stop(Restart())
 
     def decide(self, question: Term) -> bool:
         """The answer on the present way."""
         question = question.truth()
-        if question.node.operation == "not":
+        if question.node.operation is Op.NOT:
             return not self.decide(~question)
         if question.value is not None:
             return bool(question.value)
@@ -145,7 +138,7 @@ class Trace:
             if asked >= MOST_WAYS:
                 self.too_many_ways()
             answer = way.script[asked] if asked < len(way.script) else True
-            way.answers.append((question, answer))
+            way.answers.append((question.place, answer))
             way.last_line = _traced_lines()
             self.assumed[question.place] = answer
             self.questions[tuple(self.assumed.items())] = None
@@ -162,10 +155,8 @@ class Trace:
             low, high = self.ranges.of(term)
             values = range(math.floor(low), math.ceil(high) + 1) if high - low < MOST_WAYS else ()
         if not values:
-            refuse(
-                "a value that depends on x is used as a count or a key, and can be too many things",
-                "Index a list or an array with int(...), or narrow the variable's bounds",
-            )
+            reason = "a value that depends on x is used as a count or a key"
+            refuse(f"{reason}, and can be too many things", _INDEX_ADVICE)
         for value in values[:-1]:
             if self.decide(term == value):
                 return value
@@ -175,11 +166,7 @@ class Trace:
 
     def condition(self, ways: Sequence[Way]) -> Term:
         """What is true of the points that take these ways."""
-        taken = self.graph.term(1.0)
-        for way in ways:
-            for question, answer in way.answers:
-                taken &= question if answer else ~question
-        return taken
+        return self.graph.term(1.0).given(answer for way in ways for answer in way.answers)
 
     def fail_when(self, condition: Term) -> None:
         """Compiled code gives no result for these points, and Python is asked about them."""
@@ -207,6 +194,10 @@ class Trace:
             else:
                 self.raise_when(condition, error)
 
+    def raise_rarely(self, condition: Callable[[], Term]) -> None:
+        """No handler is shown a rare error, so its type does not matter."""
+        self.raise_unless_ieee(lambda: [(condition(), ValueError())], rare=True)
+
     def leave_to_python(self, condition: Term) -> None:
         """Lanes cannot follow Python at these points, so meeting one sends the problem there.
 
@@ -218,17 +209,13 @@ class Trace:
         raised = self.graph.term(0.0) if self._has_raised is None else self._has_raised
         for answers, errors in self._passed:
             for where_raised, _ in errors():
-                for place, answer in answers:
-                    question = Term(self.graph, place)
-                    where_raised &= question if answer else ~question
-                raised |= where_raised
+                raised |= where_raised.given(answers)
         self._passed, self._has_raised = [], raised
         self.fail_when(condition & ~raised)
 
 
 def current() -> Trace:
-    trace: Trace = _local.trace
-    return trace
+    return _local.trace
 
 
 def genuine(error: Exception) -> Exception:
@@ -237,8 +224,13 @@ def genuine(error: Exception) -> Exception:
     return error
 
 
-def refuse(reason: str, advice: str) -> NoReturn:
-    current().stop(Untraceable(reason, advice, users_place()))
+def wrong_type(value: object, error: Exception) -> Exception:
+    """An error that is Python's too, unless the value has another type at some points."""
+    return genuine(error) if getattr(value, "native", None) is None else error
+
+
+def refuse(reason: str, advice: str, kind: type[Untraceable] = Untraceable) -> NoReturn:
+    current().stop(kind(reason, advice, users_place()))
 
 
 def refuse_symbols() -> NoReturn:
@@ -249,23 +241,21 @@ def refuse_symbols() -> NoReturn:
     is_operator = callee is None or package == "_operator"  # so the library is not known
     name = "a library" if is_operator else getattr(callee, "__name__", type(callee).__name__)
     may_be_frame = is_operator or package in ("pandas", "polars")
-    refuse(
-        f"a value that depends on x goes to {name}, which needs plain numbers",
-        f"{NO_FORM_ADVICE}. {FRAME_ADVICE}" if may_be_frame else NO_FORM_ADVICE,
-    )
+    advice = f"{NO_FORM_ADVICE}. {FRAME_ADVICE}" if may_be_frame else NO_FORM_ADVICE
+    refuse(f"a value that depends on x goes to {name}, which needs plain numbers", advice)
+
+
+def note_text() -> None:
+    """Only an error's message may hold a symbol, so the trace ends unless this way raises."""
+    reason = "a value that depends on x is turned into text"
+    advice = "Keep to numbers: round(value, digits) rounds one"
+    current().made_text = Untraceable(reason, advice, users_place())
 
 
 def doubt(reason: str, advice: str) -> None:
     """This is what to suspect, if the trace turns out to disagree with Python."""
     if not current().doubts:
         current().doubts.append(Untraceable(reason, advice, users_place()))
-
-
-def in_users_words(error: Exception) -> str:
-    """Its message, without the names of the tracer's own classes and functions."""
-    text = re.sub(r"^[\w.<>]+\(\) ", "", str(error)).rstrip(".")
-    text = re.sub(r"'?\b(Array|Selection)\b'?( object)?", "an array that depends on x", text)
-    return re.sub(r"'?\bSymbol\b'?( object)?", "a number that depends on x", text)
 
 
 def _traced_frames() -> Iterator[types.FrameType]:
@@ -276,17 +266,17 @@ def _traced_frames() -> Iterator[types.FrameType]:
         frame = frame.f_back
 
 
-def place_among(lines: Sequence[tuple[str, int | None]]) -> str | None:
+def place_among(lines: Sequence[Line]) -> str | None:
     """The first file and line that is the user's own, or else a library's."""
     own = [(file, line) for file, line in lines if is_users_file(file)]
     return next((f"{file}, line {line}" for file, line in [*own, *lines]), None)
 
 
-def _traced_lines() -> list[tuple[str, int | None]]:
+def _traced_lines() -> list[Line]:
     return [(frame.f_code.co_filename, frame.f_lineno) for frame in _traced_frames()]
 
 
-def present_line() -> tuple[tuple[str, int | None], ...]:
+def present_line() -> Part:
     """It names a step that makes one object of several, among what is unmerged."""
     return tuple(_traced_lines()[:1])
 
@@ -313,10 +303,7 @@ def _is_guarded(code: types.CodeType, offset: int, with_counts: bool) -> bool:
         target = next((e.target for e in entries if e.start <= offset < e.end), None)
         if target is None:
             break
-        first, second, *_ = [
-            *(instruction.opname for instruction in bytecode if instruction.offset >= target),
-            "",
-        ]
+        first, second, *_ = [step.opname for step in bytecode if step.offset >= target] + [""]
         if first == "PUSH_EXC_INFO" and (with_counts or second != "WITH_EXCEPT_START"):
             return True
         offset = target

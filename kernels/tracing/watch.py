@@ -1,45 +1,37 @@
 """Notice when objects change."""
 
+import contextlib
 import hashlib
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
 from swarmsweep.kernels.tracing.data import pickled_hash
-from swarmsweep.kernels.tracing.snapshots import UNSET, read, same_items
+from swarmsweep.kernels.tracing.snapshots import UNSET, same_items
+
+_Look = Callable[[], dict[Any, object]]
 
 
-def contents_of(holder: Any) -> dict[Any, Any]:
+def contents_of(holder: Iterable[object]) -> dict[Any, object]:
     """One level deep, by name or place."""
-    if isinstance(holder, types.CellType):
-        return {None: read(holder)}
-    if isinstance(holder, dict | types.MappingProxyType):
-        return dict(holder)
-    return dict(enumerate(holder))
+    return dict(holder) if isinstance(holder, dict) else dict(enumerate(holder))
 
 
-def attributes_of(value: Any) -> dict[str, Any]:
+def attributes_of(value: object) -> dict[Any, object]:
     """Those that the object holds itself, in its slots or its dict."""
-    found = {
-        name: _from_slot(slot, value)
-        for kind in type(value).__mro__
-        for name, slot in (vars(kind).items() if "__slots__" in vars(kind) else ())
-        if isinstance(slot, types.MemberDescriptorType)
-    }
+    found = {}
+    for kind in type(value).__mro__:
+        for name, slot in vars(kind).items() if "__slots__" in vars(kind) else ():
+            if isinstance(slot, types.MemberDescriptorType):
+                with contextlib.suppress(AttributeError):  # it has no value yet
+                    found[name] = slot.__get__(value)
     own = object.__getattribute__(value, "__dict__") if type(value).__dictoffset__ else {}
-    return {name: item for name, item in found.items() if item is not UNSET} | dict(own)
+    return found | dict(own)
 
 
-def _from_slot(slot: Any, value: Any) -> Any:
-    try:
-        return slot.__get__(value)
-    except AttributeError:
-        return UNSET
-
-
-def _fingerprint(value: Any) -> Any:
+def _fingerprint(value: object) -> object:
     if isinstance(value, np.ndarray) and not value.dtype.hasobject:
         return value.shape, value.dtype, hashlib.sha256(value.tobytes()).digest()
     return pickled_hash(value)
@@ -47,14 +39,14 @@ def _fingerprint(value: Any) -> Any:
 
 class Watch:
     def __init__(self) -> None:
-        self._looks: list[tuple[str, Callable[[], dict[Any, Any]], dict[Any, Any]]] = []
-        self._wholes: list[tuple[str, Any, Any]] = []
+        self._looks: list[tuple[str, _Look, dict[Any, object]]] = []
+        self._wholes: list[tuple[str, object, object]] = []
 
-    def members(self, name: str, look: Callable[[], dict[Any, Any]]) -> None:
+    def members(self, name: str, look: _Look) -> None:
         """`look` must go on giving the very same objects."""
         self._looks.append((name, look, look()))
 
-    def whole(self, name: str, value: Any) -> None:
+    def whole(self, name: str, value: object) -> None:
         """The object must go on having the same value, at any depth."""
         self._wholes.append((name, value, _fingerprint(value)))
 

@@ -105,10 +105,12 @@ def _imported(instructions: list[dis.Instruction]) -> Iterator[str]:
 def _overwritten(instructions: list[dis.Instruction]) -> Iterator[str]:
     """The names in statements like `scratch[:] = x`."""
     steps = [instruction for instruction in instructions if instruction.opname != "BUILD_SLICE"]
-    for name, start, stop, store in zip(steps, steps[1:], steps[2:], steps[3:], strict=False):
-        is_whole = all(end.opname == "LOAD_CONST" and end.argval is None for end in (start, stop))
-        if is_whole and store.opname in _ITEM_STORES and isinstance(name.argval, str):
-            yield name.argval
+    for at, store in enumerate(steps):
+        for whole in ([None, None], [slice(None)]) if store.opname in _ITEM_STORES else ():
+            name, *index = steps[max(at - len(whole) - 1, 0) : at]  # the second is Python 3.14's
+            constants = [step.argval for step in index if step.opname == "LOAD_CONST"]
+            if constants == whole and isinstance(name.argval, str):
+                yield name.argval
 
 
 def steps_of(code: types.CodeType, describe: Callable[[object], object]) -> list[object]:

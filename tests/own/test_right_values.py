@@ -9,6 +9,7 @@ from helpers import python
 import swarmsweep as sw
 from swarmsweep.kernels.tracing.arithmetic import REAL_FORMS, whole_power
 from swarmsweep.kernels.tracing.operations import Op
+from swarmsweep.own.code.inspection import costs_returned_alone
 
 PRICE = np.array([5.0, 3.0, 1.0, 4.0])
 
@@ -204,7 +205,8 @@ def test_a_point_that_lanes_leave_to_python_sends_the_problem_there():
     )
     assert (problem.evaluate([0.5]).f, problem.path) == (1, "lanes")
     with pytest.warns(UserWarning, match="runs as Python from now on"):
-        assert problem.evaluate([0.737]).f == sorted([math.nan, 2.0, 1.0])[1]
+        found = problem.evaluate([0.737]).f
+    np.testing.assert_equal(found, sorted([math.nan, 2.0, 1.0])[1])  # NaN from Python 3.13
 
 
 def bonus(is_due):
@@ -293,3 +295,14 @@ def test_all_runs_are_scored_again_if_that_is_cheap_and_otherwise_the_best():
 
     assert [is_noticed(i, math.inf) for i in (0, 250, 499, None)] == [True, True, True, False]
     assert [is_noticed(i, 0.0) for i in (0, 250)] == [True, False]
+
+
+def test_a_failures_cost_is_found_however_python_loads_it():
+    def model(x):
+        if x[0] < 0:
+            return 99
+        if x[1] < 0:
+            return 1e10
+        return x[0], x[1]
+
+    assert costs_returned_alone(model) == {99, 1e10, math.inf, -math.inf}

@@ -109,7 +109,7 @@ def costs_returned_alone(function: Any) -> frozenset[float]:
         value = instruction.argval if instruction.opname == "RETURN_CONST" else None
         if instruction.opname == "RETURN_VALUE":
             has_constraints |= before.opname == "BUILD_TUPLE" and before.argval > 1
-            value = before.argval if before.opname == "LOAD_CONST" else None
+            value = before.argval if before.opname in ("LOAD_CONST", "LOAD_SMALL_INT") else None
             if before.opname == "LOAD_GLOBAL":
                 value = getattr(function, "__globals__", {}).get(before.argval)
         if isinstance(value, int | float):

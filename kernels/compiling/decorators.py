@@ -57,9 +57,13 @@ class _Kernel(Helper):
     """Numba would compile it again for each whole number that a call spells out."""
 
     def get_call_template(self, args: Sequence[types.Type], kws: dict[str, types.Type]) -> object:
-        spelt_out = types.IntegerLiteral | types.BooleanLiteral
-        plain = [kind.literal_type if isinstance(kind, spelt_out) else kind for kind in args]
-        return super().get_call_template(plain, kws)
+        named = {name: _plain(kind) for name, kind in kws.items()}
+        return super().get_call_template(list(map(_plain, args)), named)
+
+
+def _plain(kind: types.Type) -> types.Type:
+    is_spelt_out = isinstance(kind, types.IntegerLiteral | types.BooleanLiteral)
+    return kind.literal_type if is_spelt_out else kind
 
 
 def kernel(function: Function) -> Function:

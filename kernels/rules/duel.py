@@ -32,12 +32,12 @@ def _ask_user(run: Run, a: Score, b: Score, final: bool) -> Mask:
 
 @kernel
 def _user_says(run: Run, a: Score, b: Score) -> Mask:
-    return _ask_user(run, a, b, False)
+    return _ask_user(run, a, b, final=False)
 
 
 @kernel
 def _user_finally_says(run: Run, a: Score, b: Score) -> Mask:
-    return _ask_user(run, a, b, True)
+    return _ask_user(run, a, b, final=True)
 
 
 ANY_USERS = Rule("own", "a user's own rule", _user_says, finally_beats=_user_finally_says)

@@ -14,6 +14,7 @@ from swarmsweep.kernels.simd.lanes import LANES, Lanes, Mask, any_lane, every_la
 from swarmsweep.kernels.state.run import Run
 from swarmsweep.kernels.state.scores import Score
 
+_EQUALITIES, _ALL = range(2)
 _RELAX = Parameter(
     "relax", "equalities", "which problems get a level above zero", choices=("equalities", "all")
 )
@@ -99,8 +100,8 @@ def _dissatisfaction(run: Run, largest_excess: Lanes) -> Lanes:
 
 
 @kernel
-def _first_level(run: Run, relax_all: int, level: Lanes) -> Lanes:
-    return where(((run.has_equalities[0] > 0) | (relax_all > 0)) & (level < math.inf), level, 0.0)
+def _first_level(run: Run, relax: int, level: Lanes) -> Lanes:
+    return where(((run.has_equalities[0] > 0) | (relax == _ALL)) & (level < math.inf), level, 0.0)
 
 
 @kernel

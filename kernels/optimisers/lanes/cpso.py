@@ -38,6 +38,7 @@ from swarmsweep.kernels.optimisers.lanes.population import (
     scatter,
     score_of,
 )
+from swarmsweep.kernels.optimisers.lanes.pso import CLAMP, EACH_COORDINATE
 from swarmsweep.kernels.run.recorder import begin, evaluate, finish, running
 from swarmsweep.kernels.simd.lanes import Lanes, every_lane, where
 from swarmsweep.kernels.simd.memory import Row, Table, gather, local_words, locate
@@ -99,7 +100,7 @@ def play_round(
     is_first: bool,
 ) -> None:
     """Leave the swarm's merit in `outer`. If it has nothing feasible, that still lacks B."""
-    xs, vs, pbest, gbest = inner
+    (xs, vs, pbest, gbest), cap = inner, settings.velocity_cap
     start, stop = swarm * settings.particles, (swarm + 1) * settings.particles
     copy_point(pbest.x[start], gbest.x[0], run.dims)
     store_score(gbest.score[0], score_of(pbest, start))
@@ -114,17 +115,7 @@ def play_round(
         for i in range(start, stop):
             if generation > 0 or not is_first:
                 pulls = pso.Pulls(pbest.x[i], gbest.x[0], settings.c1, settings.c2)
-                pso.move_as(
-                    run,
-                    stream,
-                    xs[i],
-                    vs[i],
-                    w,
-                    pulls,
-                    settings.velocity_cap,
-                    pso.CLAMP,
-                    pso.EACH_COORDINATE,
-                )
+                pso.move_as(run, stream, xs[i], vs[i], w, pulls, cap, CLAMP, EACH_COORDINATE)
             score = evaluate(run, xs[i])
             keep_if_lower(pbest, i, xs[i], score, outer)
             keep_if_lower(gbest, 0, xs[i], score, outer)

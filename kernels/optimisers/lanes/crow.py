@@ -48,6 +48,7 @@ PARAMETERS = (
         choices=("accepted", "refused"),
     ),
 )
+ACCEPTED, REFUSED = range(2)
 read_settings = settings_reader(PARAMETERS)
 
 
@@ -78,7 +79,7 @@ def search(run: Run) -> None:
         for i in range(count):
             score, remembered = evaluate(run, ys[i]), score_of(memory, i)
             replace(memory, i, improves(run, score, remembered), ys[i], score)
-            if settings.infeasible:
+            if settings.infeasible == REFUSED:
                 keep_point((remembered.violated == 0) & (score.violated != 0), xs[i], ys[i], dims)
         xs, ys = ys, xs
     finish(run)

@@ -39,6 +39,7 @@ PARAMETERS = (
     CR,
     Parameter("crossover", "bin", "binomial or exponential", choices=("bin", "exp")),
 )
+BINOMIAL, EXPONENTIAL = range(2)
 read_settings = settings_reader(PARAMETERS)
 
 
@@ -67,7 +68,7 @@ def run_length(stream: Stream, cr: Lanes, dims: int) -> Lanes:
 def search(run: Run) -> None:
     begin(run)
     settings, dims = read_settings(run.settings), run.dims
-    stream = local_words(4)
+    stream, is_exponential = local_words(4), settings.crossover == EXPONENTIAL
     copy_stream(run.stream, stream)
     members, _ = first_population(run, stream, settings.population)
     trial = new_table(run, 1, dims)[0]
@@ -77,9 +78,9 @@ def search(run: Run) -> None:
             base, plus, minus = locate(members.x, a), locate(members.x, b), locate(members.x, c)
             scale = settings.f_min + uniform(stream) * (settings.f_max - settings.f_min)
             first = below(stream, dims)
-            end = first + run_length(stream, settings.cr, dims) if settings.crossover else first
+            end = first + run_length(stream, settings.cr, dims) if is_exponential else first
             for d in range(dims):
-                if settings.crossover:
+                if is_exponential:
                     taken = ((d >= first) & (d < end)) | (d + dims < end)
                 else:
                     taken = (uniform(stream) < settings.cr) | (d == first)

@@ -75,10 +75,8 @@ def search(run: Run) -> None:
             child = children.x[i]
             on_line, line_share = uniform(stream) < settings.line_rate, uniform(stream)
             for d in range(run.dims):
-                share = (
-                    where(on_line, line_share, uniform(stream)) * (1 + 2 * settings.blend)
-                    - settings.blend
-                )
+                place = where(on_line, line_share, uniform(stream))
+                share = place * (1 + 2 * settings.blend) - settings.blend
                 start = gather(mother, d)
                 value = start + share * (gather(father, d) - start)
                 luck = uniform(stream) / settings.mutation_rate  # below 1, it is uniform again

@@ -1,6 +1,6 @@
 """What the lane optimisers share."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from swarmsweep.kernels.compiling.decorators import kernel, rare, rolled
 from swarmsweep.kernels.rules.dispatch import beats, beats_best
@@ -29,7 +29,7 @@ class Members(NamedTuple):
 
     x: Table
     score: Table
-    dims: Any
+    dims: int
 
 
 @rolled
@@ -92,9 +92,8 @@ def scatter(run: Run, stream: Stream, xs: Table, count: int) -> None:
     """Uniform points in the box, drawn member by member and coordinate by coordinate."""
     for i in range(count):
         for d in range(run.dims):
-            xs[i][d] = inside(
-                run, d, run.lower[d] + uniform(stream) * (run.upper[d] - run.lower[d])
-            )
+            offset = uniform(stream) * (run.upper[d] - run.lower[d])
+            xs[i][d] = inside(run, d, run.lower[d] + offset)
 
 
 @kernel

@@ -44,6 +44,9 @@ DAMPED, CONSTANT, LINEAR, RANDOM, NONE = range(5)
 BOUNDARIES = ("reverse", "clamp", "stop", "halfway")
 REVERSE, CLAMP, STOP, HALFWAY = range(4)
 EACH_COORDINATE, EACH_PARTICLE = range(2)
+GLOBAL, RING = range(2)
+AT_REST, MOVING = range(2)  # the first velocity
+FIXED, VARYING = range(2)  # c1 and c2
 
 PARTICLES = Parameter("particles", 50, "size of the swarm", least=1, most=100_000)
 C1 = Parameter("c1", 2.0, "pull towards a particle's own best")
@@ -150,14 +153,13 @@ def move(
     run: Run, stream: Stream, settings: Settings, x: Row, v: Row, w: Lanes, pulls: Pulls
 ) -> None:
     """Update v and x in place. With constants for the usual options, the loop has no branch."""
-    if settings.boundary == REVERSE and settings.draws == EACH_COORDINATE:
-        move_as(run, stream, x, v, w, pulls, settings.velocity_cap, REVERSE, EACH_COORDINATE)
-    elif settings.boundary == REVERSE:
-        move_as(run, stream, x, v, w, pulls, settings.velocity_cap, REVERSE, EACH_PARTICLE)
+    cap, boundary, draws = settings.velocity_cap, settings.boundary, settings.draws
+    if boundary == REVERSE and draws == EACH_COORDINATE:
+        move_as(run, stream, x, v, w, pulls, cap, REVERSE, EACH_COORDINATE)
+    elif boundary == REVERSE:
+        move_as(run, stream, x, v, w, pulls, cap, REVERSE, EACH_PARTICLE)
     else:
-        move_as(
-            run, stream, x, v, w, pulls, settings.velocity_cap, settings.boundary, settings.draws
-        )
+        move_as(run, stream, x, v, w, pulls, cap, boundary, draws)
 
 
 @kernel
@@ -165,17 +167,14 @@ def weights(run: Run, settings: Settings, w: Lanes) -> tuple[Lanes, Lanes, Lanes
     """This generation's w, c1 and c2, under the schedules of section 2.1."""
     it, most = run.generation, max(last_generation(run), 1)
     if settings.schedule == LINEAR:
-        w = (settings.inertia - settings.final_inertia) * (
-            (most - it) / most
-        ) + settings.final_inertia  # Eq. 6
+        fall = settings.inertia - settings.final_inertia
+        w = fall * ((most - it) / most) + settings.final_inertia  # Eq. 6
     elif settings.schedule == NONE:
         w = every_lane(1.0)  # Eq. 2
-    if settings.coefficients:  # Eqs. 3 and 4
-        return (
-            w,
-            (settings.final_c1 - settings.c1) * (it / most) + settings.c1,
-            (settings.final_c2 - settings.c2) * (it / most) + settings.c2,
-        )
+    if settings.coefficients == VARYING:
+        c1 = (settings.final_c1 - settings.c1) * (it / most) + settings.c1  # Eqs. 3 and 4
+        c2 = (settings.final_c2 - settings.c2) * (it / most) + settings.c2
+        return w, c1, c2
     return w, settings.c1, settings.c2
 
 
@@ -199,7 +198,7 @@ def draw_velocities(run: Run, stream: Stream, settings: Settings, vs: Table) -> 
 @kernel
 def gbest_is_recorded(run: Run, settings: Settings) -> bool:
     """Under SF and VCH, `evaluate` keeps that very point, unless it snaps it to a grid."""
-    return run.feasibility_first != 0 and not (run.discrete or settings.neighbourhood)
+    return run.feasibility_first != 0 and not run.discrete and settings.neighbourhood == GLOBAL
 
 
 @kernel
@@ -224,13 +223,13 @@ def search(run: Run) -> None:
     xs = new_table(run, settings.particles, run.dims)
     vs = new_table(run, settings.particles, run.dims)
     scatter(run, stream, xs, settings.particles)  # 2
-    if settings.initial_velocity:  # 3; otherwise it is zero
+    if settings.initial_velocity == MOVING:  # 3; otherwise it is zero
         draw_velocities(run, stream, settings, vs)
     pbest = new_members(run, settings.particles)  # 4: any point beats a new member
     gbest = new_members(run, 1)
     copy_point(xs[0], gbest.x[0], run.dims)
     leader = run.best_x if gbest_is_recorded(run, settings) else gbest.x[0]
-    needs_gbest = not (gbest_is_recorded(run, settings) or settings.neighbourhood)
+    needs_gbest = settings.neighbourhood == GLOBAL and not gbest_is_recorded(run, settings)
 
     for i in range(settings.particles):  # 6
         score = evaluate(run, xs[i])  # 7
@@ -244,7 +243,7 @@ def search(run: Run) -> None:
             x, v = xs[i], vs[i]
             if settings.schedule == RANDOM:
                 w = 0.5 + uniform(stream) / 2  # Eq. 7
-            if settings.neighbourhood:
+            if settings.neighbourhood == RING:
                 find_ring_best(run, pbest, i, settings.particles, gbest)
             move(run, stream, settings, x, v, w, Pulls(pbest.x[i], leader, c1, c2))  # 13 and 14
             score = evaluate(run, x)  # 15

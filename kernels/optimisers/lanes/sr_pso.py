@@ -61,8 +61,7 @@ def rank_stochastically(run: Run, entries: Table, count: int) -> None:
     for _ in range(count):
         swapped = every_lane(False)
         for j in range(count - 1):
-            front: Row = entries[j]
-            back: Row = entries[j + 1]
+            front, back = entries[j], entries[j + 1]
             a, b = load_score(back), load_score(front)
             swap = sorting & costs_first(a, b, stochastic_ranking(a, b, uniform(stream) < pf))
             exchange(swap, front, back)
@@ -94,28 +93,17 @@ def search(run: Run) -> None:
     copy_point(xs[0], gbest.x[0], dims)
     while running(run):
         it, most = run.generation, max(last_generation(run), 1)
-        w = (settings.inertia - settings.final_inertia) * (
-            (most - it) / most
-        ) + settings.final_inertia
+        fall, cap = settings.inertia - settings.final_inertia, settings.velocity_cap
+        w = fall * ((most - it) / most) + settings.final_inertia
         for i in range(count):
             x, v = xs[i], vs[i]
-            if it:
+            if it > 0:
                 parent = parents[i % survivors]
                 at_x, at_v = locate(old_xs, parent), locate(old_vs, parent)
                 for d in range(dims):
                     x[d], v[d] = gather(at_x, d), gather(at_v, d)
                 pulls = pso.Pulls(pbest.x[i], gbest.x[0], settings.c1, settings.c2)
-                pso.move_as(
-                    run,
-                    stream,
-                    x,
-                    v,
-                    w,
-                    pulls,
-                    settings.velocity_cap,
-                    pso.REVERSE,
-                    pso.EACH_COORDINATE,
-                )
+                pso.move_as(run, stream, x, v, w, pulls, cap, pso.REVERSE, pso.EACH_COORDINATE)
             else:
                 copy_point(x, pbest.x[i], dims)
             score = evaluate(run, x)

@@ -134,9 +134,8 @@ def tighten(
 ) -> bool:
     """`left` is the evaluations until they are strict. Returns whether any is still relaxed."""
     final, is_relaxed, first = equality_tolerance(run), False, values.shape[1] - len(tolerances)
-    is_due = (
-        is_papers and len(tolerances) > 0 and left > 0 and are_enough_feasible(values, tolerances)
-    )
+    may_shrink = len(tolerances) > 0 and left > 0
+    is_due = is_papers and may_shrink and are_enough_feasible(values, tolerances)
     for j in range(len(tolerances)):
         if left <= 0:
             tolerances[j] = final
@@ -221,9 +220,11 @@ def best_first(values: np.ndarray) -> np.ndarray:
 
 
 @rare
-def evolve(run: Solo, rng: np.random.Generator, settings: Settings, budget: int) -> Population:
-    """Search for this many more evaluations. Returns the last population, best first."""
-    start, first = run.evaluations, settings.population
+def evolve(
+    run: Solo, rng: np.random.Generator, settings: Settings, first: int, budget: int
+) -> Population:
+    """From `first` members, for so many evaluations. Returns the last population, best first."""
+    start = run.evaluations
     xs, values, counts = first_population(run, rng, first)
     tolerances = first_tolerances(run, values, counts.equalities)
     count, trials, trial_values = first, np.empty_like(xs), np.empty_like(values)
@@ -277,7 +278,7 @@ def evolve(run: Solo, rng: np.random.Generator, settings: Settings, budget: int)
 
 @rare
 def search(run: Solo, rng: np.random.Generator, settings: Settings) -> None:
-    evolve(run, rng, settings, run.budget)
+    evolve(run, rng, settings, settings.population, run.budget)
 
 
 OPTIMISER = SoloOptimiser(

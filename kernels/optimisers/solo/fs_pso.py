@@ -46,16 +46,8 @@ def search(run: Solo, rng: np.random.Generator, settings: Settings) -> None:
     while run.running:
         for i in range(settings.particles):
             weights = (0.5 + rng.random() / 2, settings.c1, settings.c2)
-            fly(
-                run,
-                rng,
-                xs[i],
-                vs[i],
-                (pbests[i], pbests[best]),
-                weights,
-                settings.velocity_cap,
-                reverses=True,
-            )
+            guides = pbests[i], pbests[best]
+            fly(run, rng, xs[i], vs[i], guides, weights, settings.velocity_cap, reverses=True)
             score = run.evaluate(xs[i])
             if score.feasible and score.f < costs[i]:
                 best = i if score.f < costs[best] else best  # type: ignore[assignment]

@@ -64,22 +64,10 @@ def search(run: Solo, rng: np.random.Generator, settings: Settings) -> None:
             if accepts(score, held, temperature, rng.random()):
                 gbest, moved, held = moved, gbest, score
         temperature *= settings.cooling
-        weights = (
-            settings.inertia + (settings.final_inertia - settings.inertia) * run.progress,
-            settings.c1,
-            settings.c2,
-        )
+        w = settings.inertia + (settings.final_inertia - settings.inertia) * run.progress
         for i in range(settings.particles):
-            fly(
-                run,
-                rng,
-                xs[i],
-                vs[i],
-                (pbests[i], gbest),
-                weights,
-                settings.velocity_cap,
-                reverses=False,
-            )
+            guides, weights = (pbests[i], gbest), (w, settings.c1, settings.c2)
+            fly(run, rng, xs[i], vs[i], guides, weights, settings.velocity_cap, reverses=False)
             score = run.evaluate(xs[i])
             if run.better(score, scores[i]):
                 scores[i] = score

@@ -107,11 +107,10 @@ def reflect(run: Solo, y: np.ndarray) -> bool:
     for d in range(len(y)):
         if not lower[d] <= y[d] <= upper[d]:
             width, was_outside = upper[d] - lower[d], True
-            y[d] = (
-                lower[d] + (lower[d] - y[d]) % width
-                if y[d] < lower[d]
-                else upper[d] - (y[d] - upper[d]) % width
-            )
+            if y[d] < lower[d]:
+                y[d] = lower[d] + (lower[d] - y[d]) % width
+            else:
+                y[d] = upper[d] - (y[d] - upper[d]) % width
             y[d] = y[d] if math.isfinite(y[d]) else lower[d]
     return was_outside
 
@@ -127,10 +126,8 @@ def gradient_step(run: Solo, y: np.ndarray) -> bool:
     (g, h), lower, upper = run.constraints(), run.lower, run.upper
     columns = np.zeros((len(y), len(g) + len(h)))
     for d in range(len(y)):
-        here = y[d]
-        y[d] = max(
-            here + _DIFFERENCE if here + _DIFFERENCE <= upper[d] else here - _DIFFERENCE, lower[d]
-        )
+        here, ahead = y[d], y[d] + _DIFFERENCE
+        y[d] = max(ahead if ahead <= upper[d] else here - _DIFFERENCE, lower[d])
         gap = y[d] - here
         run.evaluate(y)
         moved_g, moved_h = last_constraints(run)
@@ -164,9 +161,8 @@ def level_at(first: float, generation: int, control: int) -> float:
     if first == 0 or generation >= control:
         return 0.0
     exponent = max(3.0, (-5 - log(first)) / log(0.05))
-    return (
-        first if generation <= 1 else float(first * exp(exponent * log(1 - generation / control)))
-    )
+    left = exp(exponent * log(1 - generation / control))
+    return first if generation <= 1 else float(first * left)
 
 
 @rare

@@ -53,6 +53,7 @@ PARAMETERS = (
     Parameter("crossover_rate", 0.85, "chance that two parents are crossed", most=1),
     Parameter("mutation_rate", 0.02, "chance that a child has a coordinate drawn afresh", most=1),
 )
+BEST, RANDOM = range(2)
 
 
 @rare
@@ -129,7 +130,7 @@ def search(run: Solo, rng: np.random.Generator, settings: Settings) -> None:
         order = by_feasibility(scores)
         refinements = settings.refinements - max(settings.refinements - 1, 0) * progress**10
         for place in range(min(int(refinements), count)):
-            if settings.refined:
+            if settings.refined == RANDOM:
                 other = place + int(rng.random() * (count - place))
                 order[place], order[other] = order[other], order[place]
             if run.running:

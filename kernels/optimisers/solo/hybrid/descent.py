@@ -32,7 +32,7 @@ from swarmsweep.kernels.optimisers.solo.hybrid.quadratic import (
     row_times,
     solve_active,
 )
-from swarmsweep.kernels.optimisers.solo.hybrid.restore import restore
+from swarmsweep.kernels.optimisers.solo.hybrid.restore import FAINT_DAMPING, LIGHT_DAMPING, restore
 from swarmsweep.kernels.optimisers.solo.values import FIRST_CONSTRAINT, VIOLATION, F
 from swarmsweep.kernels.simd.dense import add_multiple, dot, identity, scale, times
 from swarmsweep.kernels.solo.interface import Solo
@@ -41,6 +41,13 @@ _BENDS, _SHORTENINGS = 4, 10
 _MOST_GROWTH = 2.0
 _HOPE = 10  # times the recent headway that a descent may still be expected to make
 _MEMORY = 8  # steps over which headway is judged
+_STEPS, _STEPS_PER_VARIABLE = 100, 10  # at most
+_MOST_FAILURES, _MOST_SMALL_GAINS = 3, 3  # the small gains must come in a row
+_FIRST_REACH = 0.1  # of a step with no curvature to go by, as a share of the ranges
+_MARGIN = 2.0  # roundings by which a step keeps inside a constraint
+_WEIGHT_PER_MULTIPLIER = 1.5  # above 1, so that no excess pays for itself
+_SUFFICIENT_GAIN = 1e-4  # as a share of what was hoped for: Armijo's condition
+_SHORTEST, _LONGEST = 0.1, 0.5  # a shortened step, over the one that failed
 
 
 class Effort(NamedTuple):
@@ -152,13 +159,13 @@ def descend(run: Solo, space: Space, point: Point, effort: Effort) -> Point:
     for i in range(space.counts.inequalities, count):
         active.sides[i] = 1
     model = linearise(run, space, point, effort.differences)
-    inverse, is_fresh = _fresh_inverse(model.gradient, 0.1), True
+    inverse, is_fresh = _fresh_inverse(model.gradient, _FIRST_REACH), True
     gains, small_gains, failures = np.full(_MEMORY, math.inf), 0, 0
-    for turn in range(100 + 10 * variables):
-        limits = limits_at(run, space, point, model, 2.0)
+    for turn in range(_STEPS + _STEPS_PER_VARIABLE * variables):
+        limits = limits_at(run, space, point, model, _MARGIN)
         step, multipliers = best_step(active, model.rows, limits, inverse, model.gradient)
         for i in range(count):
-            needed = 1.5 * abs(multipliers[i])
+            needed = _WEIGHT_PER_MULTIPLIER * abs(multipliers[i])
             weights[i] = max(needed, (weights[i] + needed) / 2)
         direction = Direction(step, limits, weights)
         before = _merit(direction, point, point)
@@ -168,19 +175,19 @@ def descend(run: Solo, space: Space, point: Point, effort: Effort) -> Point:
         for _ in range(_SHORTENINGS if 0 < hoped < math.inf else 0):
             trial, after = _bent_step(run, space, point, model, active, direction, length)
             best = trial if is_better(trial.values, best.values) else best
-            if after < before - 1e-4 * length * hoped:
+            if after < before - _SUFFICIENT_GAIN * length * hoped:
                 break
             parabola = hoped * length / (2 * (after - before + hoped * length))
-            length *= min(parabola, 0.5) if parabola > 0.1 else 0.1
+            length *= min(parabola, _LONGEST) if parabola > _SHORTEST else _SHORTEST
         if not run.running:
             return best
         if not after < before:
             failures += 1
-            if is_fresh or failures > 3 or 0 <= hoped < effort.precision * abs(before):
+            if is_fresh or failures > _MOST_FAILURES or 0 <= hoped < effort.precision * abs(before):
                 break
-            point = restore(run, space, point, 1e-6, True)
+            point = restore(run, space, point, LIGHT_DAMPING, scales_apart=True)
             model = linearise(run, space, point, effort.differences)
-            inverse, is_fresh = _fresh_inverse(model.gradient, 0.1), True
+            inverse, is_fresh = _fresh_inverse(model.gradient, _FIRST_REACH), True
             weights.fill(0.0)
             continue
 
@@ -193,7 +200,7 @@ def descend(run: Solo, space: Space, point: Point, effort: Effort) -> Point:
         for j, d in enumerate(space.continuous):
             moved[j] = (trial.x[d] - point.x[d]) / (upper[d] - lower[d])
         point = trial
-        if small_gains == 3 or after - effort.to_beat > _HOPE * lately:
+        if small_gains == _MOST_SMALL_GAINS or after - effort.to_beat > _HOPE * lately:
             break
         expected = _lagrangian_slope(model, multipliers)
         model = linearise(run, space, point, effort.differences)
@@ -204,5 +211,5 @@ def descend(run: Solo, space: Space, point: Point, effort: Effort) -> Point:
         is_fresh = False
 
     if point.values[VIOLATION] > 0 and not point.values[F] > best.values[F]:
-        point = restore(run, space, point, 1e-10, True)
+        point = restore(run, space, point, FAINT_DAMPING, scales_apart=True)
     return point if is_better(point.values, best.values) else best

@@ -17,7 +17,7 @@ from swarmsweep.kernels.optimisers.solo.hybrid.model import (
     point_at,
 )
 from swarmsweep.kernels.optimisers.solo.hybrid.moves import below, fresh_start, hop, log_uniform
-from swarmsweep.kernels.optimisers.solo.hybrid.restore import restore
+from swarmsweep.kernels.optimisers.solo.hybrid.restore import LIGHT_DAMPING, restore
 from swarmsweep.kernels.optimisers.solo.parts import assign
 from swarmsweep.kernels.optimisers.solo.values import VIOLATION, F, new_values
 from swarmsweep.kernels.solo.interface import Solo
@@ -25,13 +25,8 @@ from swarmsweep.kernels.solo.interface import Solo
 _SAME = 1e-5  # optima whose scores differ by less than this share are taken to be one
 _ELITE_SIZE = 6
 _FIRST_STARTS, _FRESH_RATE = 4, 0.25  # starts that are uniform, and not made from the elite
-_POLISHES = (
-    FORWARD,
-    Differences(1e-6, True),
-    Differences(1e-8, True),
-    Differences(1e-10, True),
-    Differences(1e-12, True),
-)
+_POLISHES = (FORWARD, *(Differences(gap, are_central=True) for gap in (1e-6, 1e-8, 1e-10, 1e-12)))
+_ROUGH, _FINE = 1e-7, 1e-14  # the precision of a descent, while hopping and in the polish
 
 
 class Elite(NamedTuple):
@@ -82,10 +77,10 @@ def polish(run: Solo, space: Space, point: Point) -> Point:
     """Descend to the last digits. No one size of difference suits every function."""
     if len(space.continuous) == 0:
         return point
-    point = restore(run, space, point, 1e-6, True)
+    point = restore(run, space, point, LIGHT_DAMPING, scales_apart=True)
     for differences in _POLISHES:
         if point.values[VIOLATION] == 0 and is_finite(point.values) and run.running:
-            point = descend(run, space, point, Effort(1e-14, math.inf, differences))
+            point = descend(run, space, point, Effort(_FINE, math.inf, differences))
     return point
 
 
@@ -103,5 +98,5 @@ def hop_until(run: Solo, rng: np.random.Generator, space: Space, elite: Elite, e
         point = restore(run, space, point_at(run, space, x), damping, scales_apart)
         if point.values[VIOLATION] == 0 and is_finite(point.values):
             to_beat = elite.values[0, F] if elite.values[0, VIOLATION] == 0 else math.inf
-            point = descend(run, space, point, Effort(1e-7, to_beat, FORWARD))
+            point = descend(run, space, point, Effort(_ROUGH, to_beat, FORWARD))
         admit(elite, point)

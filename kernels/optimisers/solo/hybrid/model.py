@@ -31,7 +31,7 @@ class Differences(NamedTuple):
     are_central: bool  # those cost twice as much, and are exact for a quadratic
 
 
-FORWARD = Differences(2.0**-26, False)
+FORWARD = Differences(2.0**-26, are_central=False)
 
 
 class Space(NamedTuple):

@@ -49,19 +49,16 @@ class ActiveSet(NamedTuple):
 def new_active_set(rows: int, variables: int) -> ActiveSet:
     room = min(rows, 2 * variables + 64)
     members, sides = np.zeros(room, np.int64), np.zeros(rows)
-    return ActiveSet(
-        np.zeros(1, np.int64), members, sides, np.zeros((room, room)), np.zeros((room, variables))
-    )
+    factor, pulls = np.zeros((room, room)), np.zeros((room, variables))
+    return ActiveSet(np.zeros(1, np.int64), members, sides, factor, pulls)
 
 
 @rare
 def sparse_rows(slopes: np.ndarray) -> Rows:
     count, variables = slopes.shape
     starts, sizes = np.zeros(count + variables + 1, np.int64), np.ones(count + variables)
-    columns, entries = (
-        np.empty(slopes.size + variables, np.int64),
-        np.empty(slopes.size + variables),
-    )
+    columns = np.empty(slopes.size + variables, np.int64)
+    entries = np.empty(len(columns))
     used = 0
     for i in range(count):
         for j in range(variables):
@@ -113,9 +110,8 @@ def _append(active: ActiveSet, rows: Rows, inverse: np.ndarray, i: int, softness
     own = row_times(rows, i, pull)
     for k in range(count):
         factor[k, count] = column[k]
-    factor[count, count] = math.sqrt(
-        max(own - dot(column, column), 0.0) + softness + _LEAST_SOFTNESS * own
-    )
+    left = max(own - dot(column, column), 0.0)
+    factor[count, count] = math.sqrt(left + softness + _LEAST_SOFTNESS * own)
     members[count], active.size[0] = i, count + 1
 
 
@@ -136,10 +132,8 @@ def _drop(active: ActiveSet, place: int, multipliers: np.ndarray) -> None:
         length = math.sqrt(upper[0] ** 2 + lower[0] ** 2)
         cosine, sine = upper[0] / length, lower[0] / length
         for j in range(len(upper)):
-            upper[j], lower[j] = (
-                cosine * upper[j] + sine * lower[j],
-                cosine * lower[j] - sine * upper[j],
-            )
+            a, b = upper[j], lower[j]
+            upper[j], lower[j] = cosine * a + sine * b, cosine * b - sine * a
     active.size[0] = count
 
 
@@ -149,9 +143,8 @@ def _misses(active: ActiveSet, rows: Rows, limits: Limits, step: np.ndarray) -> 
     misses = np.empty(active.size[0])
     for k in range(len(misses)):
         i = active.members[k]
-        misses[k] = row_times(rows, i, step) - (
-            limits.high[i] if active.sides[i] > 0 else limits.low[i]
-        )
+        limit = limits.high[i] if active.sides[i] > 0 else limits.low[i]
+        misses[k] = row_times(rows, i, step) - limit
     return misses
 
 

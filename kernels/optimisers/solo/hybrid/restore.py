@@ -23,6 +23,7 @@ from swarmsweep.kernels.solo.interface import Solo
 _MOST_STEPS = 200
 _PATIENCE = 12  # steps in which the violation must fall by a quarter
 _LEAST_DAMPING, _MOST_DAMPING = 1e-16, 1e6
+LIGHT_DAMPING, FAINT_DAMPING = 1e-6, 1e-10  # to start with, near the region and at its very edge
 
 
 @rare
@@ -42,11 +43,8 @@ def restore(run: Solo, space: Space, point: Point, damping: float, scales_apart:
     With `scales_apart` each constraint is measured by its own gradient, and otherwise all alike.
     """
     variables, count = len(space.continuous), space.counts.inequalities + space.counts.equalities
-    active, unit, level = (
-        new_active_set(count + variables, variables),
-        identity(variables),
-        np.zeros(variables),
-    )
+    active = new_active_set(count + variables, variables)
+    unit, level = identity(variables), np.zeros(variables)
     scales, margin, mark, waited = np.zeros(count), 2.0, math.inf, 0
     for _ in range(_MOST_STEPS):
         violation = point.values[VIOLATION]
@@ -66,17 +64,15 @@ def restore(run: Solo, space: Space, point: Point, damping: float, scales_apart:
             for i in range(count):
                 limits.softness[i] = damping * scales[i] ** 2
             step, _ = best_step(active, model.rows, limits, unit, level)
-            trial = stepped(run, space, point.x, step, active, True)
+            trial = stepped(run, space, point.x, step, active, is_whole_step=True)
             after = _squared_excess(limits, point, trial, scales)
             if after == math.inf:  # many a formula fails only on a bound
                 scale(step, 0.9)
-                trial = stepped(run, space, point.x, step, active, False)
+                trial = stepped(run, space, point.x, step, active, is_whole_step=False)
                 after = _squared_excess(limits, point, trial, scales)
             if after < before or trial.values[VIOLATION] == 0:
-                point, damping = (
-                    trial,
-                    max(damping / (30 if after < 0.1 * before else 4), _LEAST_DAMPING),
-                )
+                easing = 30 if after < 0.1 * before else 4
+                point, damping = trial, max(damping / easing, _LEAST_DAMPING)
                 break
             if before < 1e-24:
                 break

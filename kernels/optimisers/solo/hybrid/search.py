@@ -21,7 +21,7 @@ Its shares and constants were tuned on the problems of CEC 2020, with seeds from
 take part in that competition, and has not been published.
 """
 
-from typing import NamedTuple
+import collections
 
 import numpy as np
 
@@ -51,35 +51,24 @@ PARAMETERS = (
 _HOPPING_ENDS, _ANNEALING_ENDS = 0.92, 0.97  # the polish has the rest, and needs more after hopping
 
 
-class Evolution(NamedTuple):
-    """COLSHADE's settings."""
-
-    population: int
-    final_population: int
-    archive_rate: float
-    pbest_rate: float
-    cells: int
-    levy_rate: float
-    control: float
-    follows: int
-
-
-_USUAL = (*(parameter.default for parameter in colshade.PARAMETERS[1:-1]), colshade.PROGRAM)
+_DEFAULTS = {parameter.name: parameter.default for parameter in colshade.PARAMETERS}
+Evolution = collections.namedtuple("Evolution", _DEFAULTS)  # type: ignore[misc]
+_EVOLUTION = Evolution(**_DEFAULTS | {"follows": colshade.PROGRAM})
 
 
 @rare
 def search(run: Solo, rng: np.random.Generator, settings: Settings) -> None:
-    budget, evolution = run.budget, Evolution(settings.population, *_USUAL)  # type: ignore[arg-type]
-    xs, values, counts = colshade.evolve(run, rng, evolution, int(settings.evolution * budget))
+    budget, members = run.budget, settings.population
+    evolving = int(settings.evolution * budget)
+    xs, values, counts = colshade.evolve(run, rng, _EVOLUTION, members, evolving)
     space, evolved = space_of(run, counts), Point(xs[0], values[0])
     elite, can_hop = new_elite(evolved, space), len(space.continuous) > 0
     if can_hop:
         hop_until(run, rng, space, elite, run.evaluations + int(settings.hopping * budget))
     walked = anneal(run, rng, space, evolved, run.evaluations + int(settings.annealing * budget))
 
-    hopping_leads = is_same(walked.values, elite.values[0]) or not is_better(
-        walked.values, elite.values[0]
-    )
+    hopped = elite.values[0]
+    hopping_leads = is_same(walked.values, hopped) or not is_better(walked.values, hopped)
     admit(elite, walked)
     if can_hop and hopping_leads:
         hop_until(run, rng, space, elite, int(_HOPPING_ENDS * budget))

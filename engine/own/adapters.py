@@ -16,7 +16,7 @@ def _one_objective(count: int) -> None:
         raise InputError(f"This problem has {count} objectives, and swarmsweep optimises one.")
 
 
-def _pymoo_point(source: Any, names: list[str] | None, whole: list[bool], x: np.ndarray) -> Any:
+def _pymoo_point(source: Any, names: list[str] | None, whole: list[bool], x: np.ndarray) -> object:
     given: Any = x[None]
     if not names and all(whole):
         given = given.astype(bool if np.dtype(source.vtype).kind == "b" else int)
@@ -46,7 +46,7 @@ def from_pymoo(source: Any, **options: Any) -> Problem:
     return problem(bounds, **{**defaults, **options})(function)
 
 
-def _pygmo_point(source: Any, equalities: int, x: np.ndarray) -> Any:
+def _pygmo_point(source: Any, equalities: int, x: np.ndarray) -> object:
     fitness = source.fitness(x)
     return fitness[0], fitness[1 + equalities :], fitness[1 : 1 + equalities]
 
@@ -61,9 +61,8 @@ def from_pygmo(source: Any, **options: Any) -> Problem:
     except ImportError:
         raise InputError("from_pygmo needs pygmo: pip install pygmo") from None
     try:
-        source = (
-            copy.deepcopy(source) if isinstance(source, pygmo.problem) else pygmo.problem(source)
-        )
+        is_made = isinstance(source, pygmo.problem)
+        source = copy.deepcopy(source) if is_made else pygmo.problem(source)
     except (TypeError, ValueError, NotImplementedError):
         raise InputError(f"from_pygmo takes a pygmo problem, not {source!r}.") from None
     _one_objective(source.get_nobj())

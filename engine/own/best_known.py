@@ -1,17 +1,16 @@
 """Hold a problem's `best_f` and `best_x` to its function. Success is measured against `best_f`."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
+from swarmsweep.kernels.problem.bridge import PointValues
 from swarmsweep.own.code.files import describe_error
 from swarmsweep.problems.definition import SUCCESS_TOLERANCE, Definition
 
 _ROUNDING = 1e-4  # relative; a printed point is seldom surer than this
 
-# It gives (f, g, h), or the exception that the function raised.
-Evaluate = Callable[[np.ndarray], Any]
+Evaluate = Callable[[np.ndarray], PointValues | Exception]
 
 
 def fault_of_best(problem: Definition, evaluate: Evaluate, may_call_again: bool) -> str | None:
@@ -43,7 +42,7 @@ def fault_of_best(problem: Definition, evaluate: Evaluate, may_call_again: bool)
     return None
 
 
-def _excess(problem: Definition, values: Any) -> np.ndarray:
+def _excess(problem: Definition, values: PointValues) -> np.ndarray:
     _, g, h = values
     return np.concatenate([g, np.abs(h) - problem.equality_tolerance])
 

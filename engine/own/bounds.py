@@ -12,7 +12,7 @@ _LOWER = ("lower", "lb", "low", "lo", "min", "minimum", "xl", "xmin")
 _UPPER = ("upper", "ub", "high", "hi", "up", "max", "maximum", "xu", "xmax")
 
 
-def read_bounds(bounds: Any, lower: Any, upper: Any) -> Any:
+def read_bounds(bounds: Any, lower: object, upper: object) -> object:
     """A pair for each variable, from any of the ways in which people give bounds."""
     if lower is not None or upper is not None:
         if bounds is not None or lower is None or upper is None:
@@ -48,12 +48,12 @@ def read_bounds(bounds: Any, lower: Any, upper: Any) -> Any:
     return rows
 
 
-def _is_series(value: Any) -> bool:
+def _is_series(value: object) -> bool:
     """pandas', with names for its index."""
     return hasattr(value, "items") and all(isinstance(name, str) for name, _ in value.items())
 
 
-def _paired(lower: Any, upper: Any) -> Any:
+def _paired(lower: Any, upper: Any) -> object:
     """A single number stands for all variables."""
     named = [dict(side.items()) for side in (lower, upper) if _is_series(side)]
     if len(named) == 2 and named[0].keys() != named[1].keys():
@@ -83,14 +83,14 @@ def _paired(lower: Any, upper: Any) -> Any:
     return dict(zip(names, pairs, strict=True)) if names else pairs
 
 
-def _ends_among(labels: Iterable[Any]) -> list[Any]:
+def _ends_among(labels: Iterable[object]) -> list[object]:
     """The labels that mean the lower and the upper bound, if both are there."""
     words = {re.sub(r"[\W_]|bounds?", "", str(label).casefold()): label for label in labels}
     found = [[words[word] for word in names if word in words] for names in (_LOWER, _UPPER)]
     return [item[0] for item in found] if all(found) else []
 
 
-def _from_frame(frame: Any) -> Any:
+def _from_frame(frame: Any) -> object:
     """A data frame with a row for each variable, or a column for each."""
     columns = {label: list(frame[label]) for label in frame.columns}
     index = list(getattr(frame, "index", ()))

@@ -1,7 +1,7 @@
 """Check the bounds, steps and lists of values that a user declares."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from swarmsweep.errors import InputError, is_number, match_name
@@ -29,7 +29,7 @@ def items_of(value: Any) -> list[Any] | None:
         return None
 
 
-def declare_variables(bounds: Any, steps: Any, values: Any) -> tuple[Variable, ...]:
+def declare_variables(bounds: object, steps: object, values: object) -> tuple[Variable, ...]:
     if not isinstance(bounds, Mapping):
         bounds = {f"x{i}": pair for i, pair in enumerate(items_of(bounds) or (), 1)}
     if not bounds:
@@ -40,14 +40,17 @@ def declare_variables(bounds: Any, steps: Any, values: Any) -> tuple[Variable, .
     if len(bounds) > MOST_VARIABLES:
         raise InputError(f"{len(bounds):,} variables are past the limit of {MOST_VARIABLES:,}.")
     names = [str(name) for name in bounds]
-    steps, values = _per_variable("steps", steps, names), _per_variable("values", values, names)
+    step_of, values_of = (
+        _per_variable("steps", steps, names),
+        _per_variable("values", values, names),
+    )
     return tuple(
-        _variable(name, pair, steps.get(name), values.get(name))
+        _variable(name, pair, step_of.get(name), values_of.get(name))
         for name, pair in zip(names, bounds.values(), strict=True)
     )
 
 
-def _per_variable(what: str, given: Any, names: list[str]) -> dict[str, Any]:
+def _per_variable(what: str, given: object, names: list[str]) -> dict[str, object]:
     if given is None:
         return {}
     if isinstance(given, Mapping):
@@ -66,7 +69,7 @@ def _per_variable(what: str, given: Any, names: list[str]) -> dict[str, Any]:
     return dict(zip(names, items, strict=True))
 
 
-def _variable(name: str, pair: Any, step: Any, values: Any) -> Variable:
+def _variable(name: str, pair: object, step: object, values: object) -> Variable:
     step = 0.0 if step is None else finite(f"The step of {name}", step)
     if values is not None:
         if step:
@@ -82,7 +85,7 @@ def _variable(name: str, pair: Any, step: Any, values: Any) -> Variable:
     return variable
 
 
-def _bounds(name: str, pair: Any) -> tuple[float, float]:
+def _bounds(name: str, pair: object) -> tuple[float, float]:
     ends = items_of(pair)
     if ends is None or len(ends) != 2:
         raise InputError(
@@ -100,7 +103,7 @@ def _bounds(name: str, pair: Any) -> tuple[float, float]:
     return lower, upper
 
 
-def _listed_variable(name: str, pair: Any, values: Iterable[Any]) -> Variable:
+def _listed_variable(name: str, pair: object, values: object) -> Variable:
     allowed = sorted({finite(f"A value of {name}", value) for value in items_of(values) or ()})
     if not allowed:
         raise InputError(f"The values of {name} must be a list of numbers, not {values!r}.")

@@ -6,7 +6,8 @@ import functools
 import math
 import pickle
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -15,17 +16,17 @@ from swarmsweep.errors import InputError, RunError
 from swarmsweep.kernels.problem import bridge
 from swarmsweep.kernels.problem.returned import BadResult
 from swarmsweep.kernels.state import noise
-from swarmsweep.own.best_known import fault_of_best
+from swarmsweep.own.best_known import Evaluate, fault_of_best
 from swarmsweep.own.code import inspection
 from swarmsweep.own.code.digest import Digest
 from swarmsweep.own.code.endings import Stack, held_in, watching
 from swarmsweep.own.code.files import FILE_MODULES, describe_error
 from swarmsweep.own.code.origins import Origin
 from swarmsweep.own.code.reach import Means, Reach, reach_of
-from swarmsweep.own.code.shipping import PackedFunction, pack, unpack_once
+from swarmsweep.own.code.shipping import PackedFunction, fields_of, pack, unpack_once
 from swarmsweep.own.routes.agreement import Agreement, Reported
-from swarmsweep.own.routes.choice import Choice, as_python, choose_route
-from swarmsweep.own.routes.python import LateConstraints, python_route
+from swarmsweep.own.routes.choice import Choice, choose_route
+from swarmsweep.own.routes.python import LateConstraints, PythonPoint, as_python, python_route
 from swarmsweep.own.routes.route import PYTHON, Route, Subject, WrongRoute
 from swarmsweep.own.witnesses import Witness
 from swarmsweep.problems.definition import Definition
@@ -44,10 +45,6 @@ _INDEX_ERRORS = (
     "as an integer",
     "must be a whole number",
 )
-
-
-def _facts_of(source: Definition) -> dict[str, Any]:
-    return {field.name: getattr(source, field.name) for field in dataclasses.fields(Definition)}
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -103,11 +100,13 @@ class FrozenDefinition(Definition):
         return self._reach if may_act else None
 
     @functools.cached_property
-    def functions(self) -> list[Any]:
+    def functions(self) -> list[FunctionType]:
         """The user's own that it reaches. A worker is sent no digest, so it looks for itself."""
         return self._digest.functions or Digest(self.formula, {}).functions
 
-    def _watching(self, functions: Any = ()) -> contextlib.AbstractContextManager[None]:
+    def _watching(
+        self, functions: Sequence[FunctionType] = ()
+    ) -> contextlib.AbstractContextManager[None]:
         """Around calls of its function that are no part of a run."""
 
         def describe(stack: Stack) -> str | None:
@@ -117,7 +116,7 @@ class FrozenDefinition(Definition):
 
         return watching(describe, functions)
 
-    def _check_best(self, evaluate: Any, may_call_again: bool = True) -> None:
+    def _check_best(self, evaluate: Evaluate, may_call_again: bool = True) -> None:
         if fault := fault_of_best(self, evaluate, may_call_again):
             warnings.warn(fault, stacklevel=1)
 
@@ -206,20 +205,25 @@ class FrozenDefinition(Definition):
     def formula_digest(self) -> str:
         return self._digest.value
 
+    @property
+    def _python_point(self) -> PythonPoint:
+        assert isinstance(self.entry.point, PythonPoint)
+        return self.entry.point
+
     def watch_evaluations(self) -> None:
         """Call it before the runs from which `witnesses` are taken."""
         if self.interpreted:
-            self.entry.point.watch(1 if self.subject.takes_rng else _WITNESSES)
+            self._python_point.watch(1 if self.subject.takes_rng else _WITNESSES)
 
     @property
     def calls_watched(self) -> int:
         """Of a function that runs as Python, since `watch_evaluations`."""
-        return self.entry.point.calls if self.interpreted else 0
+        return self._python_point.calls if self.interpreted else 0
 
     def witnesses(self, first_seed: int) -> list[Witness]:
         """Python is not called for them: they are its first evaluations in the runs just done."""
         if self.interpreted:
-            seen = self.entry.point.watched()
+            seen = self._python_point.watched()
         else:
             points = sample(self.variables, _WITNESSES)
             values = (
@@ -228,7 +232,7 @@ class FrozenDefinition(Definition):
             seen = [(x.tolist(), *found) for x, found in zip(points, values, strict=True) if found]
         return [Witness(x, f, [*g, *h], seed=first_seed) for x, f, g, h in seen]
 
-    def values_near(self, x: np.ndarray, seed: int) -> Iterator[Any]:
+    def values_near(self, x: np.ndarray, seed: int) -> Iterator[bridge.PointValues]:
         """Its values at x and then, if that is cheap, those that rounding could have given."""
         yield (found := self.values(x, seed))
         if agreement := self._choice.agreement:
@@ -240,7 +244,7 @@ class FrozenDefinition(Definition):
         rng = noise.stream_of(seed) if self.subject.takes_rng else None
         return agreement.at(x, rng) if agreement else None
 
-    def values(self, point: np.ndarray, seed: int = 0) -> tuple[float, np.ndarray, np.ndarray]:
+    def values(self, point: np.ndarray, seed: int = 0) -> bridge.PointValues:
         """A noisy problem gets the draws that the run of this seed starts with."""
         if not (self.interpreted or self.reach):
             return self._values(point, seed)
@@ -251,7 +255,7 @@ class FrozenDefinition(Definition):
             self._check_best(lambda x: values, may_call_again=False)
         return values
 
-    def _values(self, point: np.ndarray, seed: int) -> tuple[float, np.ndarray, np.ndarray]:
+    def _values(self, point: np.ndarray, seed: int) -> bridge.PointValues:
         if difference := self.disagreement_at(point, seed):
             if np.array_equal(point, np.clip(point, self.lower, self.upper)):
                 message = f"Problem {self.id} runs as Python from now on: {difference}."
@@ -282,11 +286,11 @@ class FrozenDefinition(Definition):
     def failure(self, x: np.ndarray, occasion: str, seed: int = 0, at: int = 1) -> BaseException:
         if agreement := self._choice.agreement:  # compiled code says only that it failed
             rng = agreement.stream_before(seed, at)
-            error = agreement.in_python(x, rng)
-            if not isinstance(error, Exception):
+            if not isinstance(found := agreement.in_python(x, rng), Exception):
                 return WrongRoute(self.id, agreement.at(x, rng) or "compiled code failed")
+            error: BaseException = found
         else:
-            error = self.entry.point.take_error()
+            error = self._python_point.take_error()
         if isinstance(error, KeyboardInterrupt):
             return error
         if isinstance(error, LateConstraints):
@@ -298,11 +302,8 @@ class FrozenDefinition(Definition):
         reason = str(error) if isinstance(error, BadResult) else describe_error(error)
         if isinstance(error, IndexError | TypeError) and any(map(str(error).count, _INDEX_ERRORS)):
             reason += ". x holds floats, even for whole-number variables: use int(x[i]) to index."
-        if (
-            isinstance(error, AttributeError)
-            and error.obj is None
-            and hasattr(np.random.Generator, error.name or "")
-        ):
+        is_of_none = isinstance(error, AttributeError) and error.obj is None
+        if is_of_none and hasattr(np.random.Generator, getattr(error, "name", None) or ""):
             reason += ". To be given the run's generator, write def f(x, rng), with no default."
         failure = RunError(f"Problem {self.id} failed {occasion}at x = {x.tolist()}: {reason}")
         failure.__cause__ = error
@@ -312,16 +313,10 @@ class FrozenDefinition(Definition):
     def packed(self) -> PackedFunction:
         return pack(self.formula, self._digest, self.interpreted)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        facts = _facts_of(self) | {"formula": None, "best_x": None}
+    def __reduce__(self) -> tuple[object, ...]:
+        facts = tuple(fields_of(self, Definition, formula=None, best_x=None).items())
         route = pickle.dumps(self.route.rebuild)
-        return unpack_once, (
-            _rebuild,
-            self.packed,
-            tuple(facts.items()),
-            route,
-            self._digest.has_jitted,
-        )
+        return unpack_once, (_rebuild, self.packed, facts, route, self._digest.has_jitted)
 
 
 def _one_at_a_time(route: Route) -> Route:
@@ -330,7 +325,7 @@ def _one_at_a_time(route: Route) -> Route:
     return dataclasses.replace(route, entry=bridge.Entry(route.entry.point), rebuild=rebuild)
 
 
-def _rebuilt_one_at_a_time(rebuild: Any, subject: Subject) -> Route:
+def _rebuilt_one_at_a_time(rebuild: Callable[[Subject], Route], subject: Subject) -> Route:
     return _one_at_a_time(rebuild(subject))
 
 
@@ -341,6 +336,6 @@ def _rebuild(function: Any, facts: Any, rebuild: bytes, has_jitted: bool) -> Fro
     arrived = FrozenDefinition(**dict(facts) | {"formula": function}, _digest=digest, _compile=True)
     route = pickle.loads(rebuild)(arrived.subject)
     in_python = route.path == PYTHON
-    agreement = None if in_python else Agreement(as_python(arrived.subject, digest), route)
+    agreement = None if in_python else Agreement(as_python(arrived.subject, has_jitted), route)
     vars(arrived)["_choice"] = Choice(route, agreement)
     return arrived

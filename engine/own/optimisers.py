@@ -5,7 +5,9 @@ import ctypes
 import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, overload
+from typing import overload
+
+from numpy.random import Generator
 
 from swarmsweep.kernels.compiling.decorators import cached_jit, rare
 from swarmsweep.kernels.declare.algorithm import Optimiser
@@ -82,7 +84,7 @@ class UserOptimiser(UsersPart, SoloOptimiser):
         in_lanes = any("evaluate_all" in attributes for attributes in names)
         return dataclasses.replace(self, digest=digest, scores_populations=in_lanes)
 
-    def _calling_search(self, inner: Any) -> Any:
+    def _calling_search(self, inner: Callable[..., object]) -> Callable[..., object]:
         return self._calling(inner, "run, rng, settings", ["run", "rng"], "settings[{}]")
 
     @property
@@ -104,7 +106,7 @@ class UserOptimiser(UsersPart, SoloOptimiser):
         if self.interpreted:
             search = self._calling_search(self._python)
 
-            def in_python(run: Run, rng: Any) -> None:
+            def in_python(run: Run, rng: Generator) -> None:
                 settings = run.arrays["settings"][:, 0].tolist()
                 UsersRun(run).serve(lambda own: search(own, rng, settings))
 

@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-import hashlib
 import inspect
 import json
 import math
@@ -10,12 +9,14 @@ import time
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from types import FunctionType
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from numba.extending import is_jitted
 
 from swarmsweep.errors import InputError, check_label, is_number
+from swarmsweep.kernels.compiling.cache import hash_of
 from swarmsweep.kernels.compiling.keys import key_of
 from swarmsweep.kernels.compiling.private import CFunc, CPUDispatcher
 from swarmsweep.kernels.declare.algorithm import Algorithm
@@ -28,7 +29,7 @@ from swarmsweep.kernels.state.run import RUN
 from swarmsweep.own.code.digest import Digest
 from swarmsweep.own.code.jit import NotCompiled, attempt, jit_copy, plain_copy
 from swarmsweep.own.code.origins import Origin
-from swarmsweep.own.code.shipping import PackedFunction, pack, unpack_once
+from swarmsweep.own.code.shipping import PackedFunction, fields_of, pack, unpack_once
 from swarmsweep.own.code.tracking import Tracker
 from swarmsweep.own.code.verdicts import Verdict
 from swarmsweep.own.natural.obstacles import obstacles_in
@@ -41,26 +42,28 @@ _LEAST_COMPILE_SECONDS = 2.0  # most of its helpers, or all of its code, may hav
 _READERS = {float: "float({})", int: "int({})", bool: "bool({})", str: "text_at(int({}))"}
 
 
-def name_of(function: Any, name: str | None) -> str:
+def name_of(function: Callable[..., object], name: str | None) -> str:
     name = check_label("A name", name or function.__name__.strip("<>"))
     if name.casefold() in RESERVED_NAMES:
         raise InputError(f"{name} is the name of a built-in. Choose another, or pass name=.")
     return name
 
 
-def about(function: Any) -> str:
+def about(function: Callable[..., object]) -> str:
     return (inspect.getdoc(function) or "").partition("\n")[0]
 
 
-def _arguments(function: Any) -> list[inspect.Parameter]:
+def _arguments(function: Callable[..., object]) -> list[inspect.Parameter]:
     return list(inspect.signature(getattr(function, "py_func", function)).parameters.values())
 
 
-def required(function: Any) -> int:
+def required(function: Callable[..., object]) -> int:
     return sum(argument.default is argument.empty for argument in _arguments(function))
 
 
-def parameters_of(function: Any, counts: tuple[int, ...], usage: str) -> tuple[Parameter, ...]:
+def parameters_of(
+    function: Callable[..., object], counts: tuple[int, ...], usage: str
+) -> tuple[Parameter, ...]:
     if not inspect.isfunction(getattr(function, "py_func", function)):
         raise InputError(f"{function!r} is not a function, and {usage}.")
     if required(function) not in counts:
@@ -77,10 +80,8 @@ def parameters_of(function: Any, counts: tuple[int, ...], usage: str) -> tuple[P
                 f"{function.__name__} cannot have a parameter {argument.name}: it would clash with "
                 "a column of the results. Rename it."
             )
-        whole = isinstance(argument.default, int | np.integer) and argument.annotation not in (
-            float,
-            "float",
-        )
+        is_said_to_be_real = argument.annotation in (float, "float")
+        whole = isinstance(argument.default, int | np.integer) and not is_said_to_be_real
         reach = 2**53 if whole else math.inf
         parameter = Parameter(argument.name, 0 if whole else 0.0, "", -reach, reach)
         parameters.append(dataclasses.replace(parameter, default=parameter.check(argument.default)))
@@ -91,7 +92,7 @@ def parameters_of(function: Any, counts: tuple[int, ...], usage: str) -> tuple[P
 class UsersPart:
     """What the two kinds share. With no `digest` it follows its function; with one it is frozen."""
 
-    function: Any
+    function: Callable[..., Any]
     compile: bool
     _declared: Origin | None
     digest: Digest | None = None
@@ -103,19 +104,19 @@ class UsersPart:
         if self.digest is None:
             vars(self)["_tracker"] = Tracker(self.function)
 
-    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+    def __call__(self, *arguments: object, **keywords: object) -> Any:
         return self.function(*arguments, **keywords)
 
     @property
-    def __wrapped__(self) -> Any:
+    def __wrapped__(self) -> Callable[..., object]:
         return self.function
 
-    def frozen(self) -> Any:
+    def frozen(self) -> Self:
         if self.digest is not None:
             return self
         return vars(self)["_tracker"].current(self._frozen_with)
 
-    def _frozen_with(self, digest: Digest) -> Any:
+    def _frozen_with(self, digest: Digest) -> Self:
         return dataclasses.replace(self, digest=digest)
 
     @property
@@ -147,7 +148,7 @@ class UsersPart:
             return False
 
     @functools.cached_property
-    def _native(self) -> Any:
+    def _native(self) -> CFunc | CPUDispatcher:
         if not self.compile:
             return None
         is_quiet = self._declared is None  # a worker's, or a variant
@@ -202,7 +203,7 @@ class UsersPart:
         """Where its lines are. Code that has only moved is not compiled again."""
         codes = (function.__code__ for function in self.functions)
         lines = [(code.co_filename, code.co_firstlineno, code.co_linetable) for code in codes]
-        return hashlib.sha256(repr(lines).encode()).hexdigest()
+        return hash_of(lines)
 
     @functools.cached_property
     def verdict(self) -> Verdict:
@@ -221,11 +222,11 @@ class UsersPart:
         )
 
     @functools.cached_property
-    def _python(self) -> Any:
+    def _python(self) -> Callable[..., object]:
         """The fault of a miscompiled part may be in a helper that has @njit."""
         return plain_copy(self.function) if self.is_miscompiled else self.function
 
-    def variant(self, function: Any, compile: bool) -> Self:
+    def variant(self, function: Callable[..., object], compile: bool) -> Self:
         """The same part with other code, for a check. It gives no warnings."""
         return dataclasses.replace(self, function=function, compile=compile, _declared=None)
 
@@ -234,14 +235,16 @@ class UsersPart:
         return self.variant(plain_copy(self.function), compile=False)
 
     @property
-    def functions(self) -> list[Any]:
+    def functions(self) -> list[FunctionType]:
         """The user's own that it reaches. A worker is told of none."""
         return list(self.digest.functions) if self.digest else []
 
     def _compile(self, pipeline: type) -> CFunc | CPUDispatcher:
         raise NotImplementedError
 
-    def _calling(self, inner: Any, lead: str, passed: list[str], setting: str) -> Any:
+    def _calling(
+        self, inner: Callable[..., object], lead: str, passed: list[str], setting: str
+    ) -> Callable[..., object]:
         """`lambda lead: inner(*passed, name=value, ...)`, as Numba has no ** in calls.
 
         `setting` is the code for a parameter's number, with {} for its place among them.
@@ -260,12 +263,9 @@ class UsersPart:
     def packed(self) -> PackedFunction:
         return pack(self.function, self.digest or Digest(self.function, {}), self.interpreted)
 
-    def _facts(self) -> dict[str, Any]:
-        return {f.name: getattr(self, f.name) for f in dataclasses.fields(self) if f.init}
-
     def __reduce__(self) -> tuple[object, ...]:
         if self.digest is None:
-            return functools.partial(type(self), **self._facts()), ()
+            return functools.partial(type(self), **fields_of(self)), ()
         return self._shipped(self.packed, compile=not self.interpreted, is_whole=False)
 
     def to_compile(self) -> object:
@@ -274,9 +274,8 @@ class UsersPart:
         return _Pickled(self._shipped(packed, compile=True, is_whole=True))
 
     def _shipped(self, packed: PackedFunction, compile: bool, is_whole: bool) -> tuple[object, ...]:
-        left = {"function": None, "digest": None, "_declared": None, "compile": compile}
-        facts = tuple((self._facts() | left).items())
-        return unpack_once, (_rebuild, packed, type(self), facts, is_whole)
+        facts = fields_of(self, function=None, digest=None, _declared=None, compile=compile)
+        return unpack_once, (_rebuild, packed, type(self), tuple(facts.items()), is_whole)
 
 
 @dataclass(frozen=True)

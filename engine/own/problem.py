@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from swarmsweep.errors import InputError, check_label
 from swarmsweep.kernels.compiling.decorators import require_compiler
 from swarmsweep.own.bounds import read_bounds
 from swarmsweep.own.code.origins import Origin
+from swarmsweep.own.code.shipping import fields_of
 from swarmsweep.own.code.tracking import Tracker
 from swarmsweep.own.declaration import declare_variables, finite
 from swarmsweep.own.frozen import FrozenDefinition
@@ -95,16 +96,12 @@ class LiveDefinition(Definition):
     recheck: bool = True
     _declared: Origin | None = None
 
-    @property
-    def _facts(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return functools.partial(LiveDefinition, **self._facts), ()
+    def __reduce__(self) -> tuple[object, ...]:
+        return functools.partial(LiveDefinition, **fields_of(self)), ()
 
     def frozen(self) -> FrozenDefinition:
         require_compiler()
-        facts: dict[str, Any] = self._facts | {"first_digest": self._tracker.first_digest}
+        facts = fields_of(self, first_digest=self._tracker.first_digest)
         return self._tracker.current(lambda digest: FrozenDefinition(**facts, _digest=digest))
 
     @functools.cached_property
@@ -119,7 +116,7 @@ class UserProblem(Problem):
         super().__init__(definition)
         self._declared = definition._declared  # noqa: SLF001  (the class is in this file)
 
-    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+    def __call__(self, *arguments: object, **keywords: object) -> Any:
         return self.__wrapped__(*arguments, **keywords)
 
     @property

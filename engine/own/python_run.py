@@ -4,10 +4,11 @@ import contextvars
 import os
 import sys
 import threading
-from collections.abc import Callable
-from typing import Any, NoReturn, Self
+from collections.abc import Callable, Iterable
+from typing import Any, NoReturn, Self, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from swarmsweep.kernels.solo.interface import PythonRun, Stop
 from swarmsweep.kernels.solo.scored import Scored, Scores
@@ -19,6 +20,7 @@ _OTHER_PROCESS = (
     "run cannot be used in another process, where its evaluations would not be counted. Turn off "
     "the library's own processes, and let jobs spread the seeds over cores"
 )
+Result = TypeVar("Result", Scored, Scores)
 # A check puts a list here, to be given each run that begins.
 BEGUN: contextvars.ContextVar[list["UsersRun"]] = contextvars.ContextVar("begun")
 
@@ -64,24 +66,24 @@ class UsersRun(PythonRun):
     def has_used_threads(self) -> bool:
         return bool(self._constraints)
 
-    def evaluate(self, x: Any) -> Scored:
+    def evaluate(self, x: ArrayLike) -> Scored:
         return self._spend(PythonRun.evaluate, x)
 
-    def evaluate_all(self, points: Any) -> Scores:
+    def evaluate_all(self, points: ArrayLike) -> Scores:
         return self._spend(PythonRun.evaluate_all, points)
 
     def better(self, a: Any, b: Any) -> Any:
         with self._turn:
             return PythonRun.better(self, a, b) if not self._is_over else self._refuse()
 
-    def order(self, scores: Any) -> np.ndarray:
+    def order(self, scores: Iterable[Scored]) -> np.ndarray:
         with self._turn:
             return PythonRun.order(self, scores) if not self._is_over else self._refuse()
 
     def constraints(self) -> tuple[np.ndarray, np.ndarray]:
         return self._constraints.get(threading.get_ident()) or super().constraints()
 
-    def _spend(self, method: Callable[..., Any], given: Any) -> Any:
+    def _spend(self, method: Callable[[Self, ArrayLike], Result], given: ArrayLike) -> Result:
         if os.getpid() != self._process:
             raise RuntimeError(_OTHER_PROCESS)
         thread = threading.get_ident()

@@ -13,7 +13,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from swarmsweep.kernels.compiling.decorators import kernel, native, specialise
-from swarmsweep.kernels.compiling.private import CFunc
+from swarmsweep.kernels.compiling.private import CFunc, CPUDispatcher, Lowered
 from swarmsweep.kernels.declare.rule import Comparison, Rule
 from swarmsweep.kernels.problem.bridge import attempt_call
 from swarmsweep.kernels.rules.duel import ANY_USERS, LUCK, SECOND, VERDICT
@@ -25,7 +25,7 @@ from swarmsweep.own.code.origins import Origin
 from swarmsweep.own.natural.pipelines import AsWritten
 from swarmsweep.own.parts import UsersPart, about, name_of, parameters_of, required
 
-DECIDE: Any = None  # given its value by `specialise`
+DECIDE: CPUDispatcher = None  # given its value by `specialise`
 
 
 class Contender(NamedTuple):
@@ -78,7 +78,7 @@ def rule(
 
 
 @intrinsic
-def _truth(typer: object, answer: types.Type) -> object:
+def _truth(typer: object, answer: types.Type) -> Lowered:
     if answer != types.boolean:
         raise NotCompiled("it does not always return True or False")
     return answer(answer), lambda context, builder, signature, given: given[0]
@@ -129,7 +129,7 @@ class UserRule(UsersPart, Rule):
     beats: Comparison = dataclasses.field(default_factory=lambda: ANY_USERS.beats, init=False)
     ways = ("as_written",)
 
-    def _decider(self, inner: Any) -> Any:
+    def _decider(self, inner: Callable[..., object]) -> Callable[..., Any]:
         """A function of one tuple, with the fields of a Duel."""
         passed = [f"given[{place}]" for place in range(required(self.function))]
         return self._calling(inner, "given", passed, "given[3][{}, given[4]]")

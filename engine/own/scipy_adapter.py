@@ -20,8 +20,11 @@ Constraint = tuple[Any, tuple[Any, ...], np.ndarray, np.ndarray]
 
 
 def _scipy_point(
-    fun: Callable[..., Any], args: tuple[Any, ...], constraints: tuple[Constraint, ...], x: Any
-) -> Any:
+    fun: Callable[..., object],
+    args: tuple[object, ...],
+    constraints: tuple[Constraint, ...],
+    x: np.ndarray,
+) -> tuple[object, list[float], list[float]]:
     f, g, h = fun(x.copy(), *args), [], []
     if isinstance(f, tuple) and len(f) > 1:
         raise BadResult("it returned a tuple. Return the cost alone: no gradient is used.")
@@ -30,9 +33,8 @@ def _scipy_point(
         if len(lower) not in (1, len(values)):
             raise ValueError(f"a constraint has {len(values)} values, and {len(lower)} bounds")
         repeats = len(values) // len(lower)
-        for value, low, high in zip(
-            values, lower.tolist() * repeats, upper.tolist() * repeats, strict=True
-        ):
+        lows, highs = lower.tolist() * repeats, upper.tolist() * repeats
+        for value, low, high in zip(values, lows, highs, strict=True):
             if low == high:
                 h.append(value - low)
                 continue
@@ -43,7 +45,7 @@ def _scipy_point(
     return f, g, h
 
 
-def _arguments(fun: Any, args: Any) -> tuple[Any, ...]:
+def _arguments(fun: Callable[..., object], args: Any) -> tuple[object, ...]:
     """`minimize` passes a list or an array whole, and `differential_evolution` item by item."""
     is_several = isinstance(args, tuple)
     if isinstance(args, list) or (isinstance(args, np.ndarray) and args.ndim):
@@ -98,7 +100,7 @@ def _constraint(given: Any, variables: int) -> Constraint:
     return source, (), lower, upper
 
 
-def _pairs(bounds: Any) -> dict[str, Any]:
+def _pairs(bounds: object) -> dict[str, object]:
     """Always a pair for each variable, as SciPy reads them."""
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub)).tolist()

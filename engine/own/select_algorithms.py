@@ -51,7 +51,7 @@ def get_algorithm(entry: Any) -> Algorithm:
     return ALGORITHMS[match_name("algorithm", entry, ALGORITHMS, _HINT)]
 
 
-def _refuse_senseless(pair: str, rule: Any, optimiser: Any) -> None:
+def _refuse_senseless(pair: str, rule: object, optimiser: object) -> None:
     for part in (rule, optimiser):
         if isinstance(part, str) and (why := _WHY_NOT.get(part.casefold())):
             raise InputError(f"{pair} makes no sense: {why}.")

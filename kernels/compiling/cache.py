@@ -29,7 +29,7 @@ _KEPT_SECONDS = 14 * _DAY  # since its last use
 _MOST_BYTES = 10**9  # in one folder
 
 
-def _hash(*facts: object) -> str:
+def hash_of(*facts: object) -> str:
     return hashlib.sha256(repr(facts).encode(errors="backslashreplace")).hexdigest()
 
 
@@ -43,7 +43,7 @@ def _hash_settings() -> str:
     ]
     processor = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
     versions = sys.version_info[:2], numba.__version__, np.__version__, llvm.llvm_version_info
-    return _hash(settings, processor, llvm.get_process_triple(), versions)[:16]
+    return hash_of(settings, processor, llvm.get_process_triple(), versions)[:16]
 
 
 _SETTINGS_HASH = _hash_settings()
@@ -67,7 +67,7 @@ def cache_folder() -> Path | None:
 def cache_file(*facts: object) -> Path | None:
     """Where what these facts decide is kept, if there is anywhere to write."""
     folder = cache_folder()
-    return folder and folder / _hash(*facts)[:32]
+    return folder and folder / hash_of(*facts)[:32]
 
 
 def read_cached(path: Path | None) -> bytes | None:

@@ -19,6 +19,7 @@ import numpy as np
 from numba import types
 from numba.extending import is_jitted
 
+from swarmsweep.kernels.compiling.cache import hash_of
 from swarmsweep.kernels.compiling.private import Intrinsic, Signature
 from swarmsweep.kernels.compiling.sources import hash_with_imports
 
@@ -41,7 +42,7 @@ def key_of(compiled: object, *facts: object) -> str | None:
     describer = _Describer()
     try:
         function = describer.compiled(getattr(compiled, "py_func", compiled))
-        return _digest(function, describer.value(facts), _source_of(_COMPILER))
+        return hash_of(function, describer.value(facts), _source_of(_COMPILER))
     except (_Unknown, RecursionError):
         return None
 
@@ -57,10 +58,6 @@ def is_at_home(function: FunctionType) -> bool:
 
 def _module_of(value: object) -> str:
     return str(getattr(value, "__module__", None) or type(value).__module__)
-
-
-def _digest(*description: object) -> str:
-    return hashlib.sha256(repr(description).encode(errors="backslashreplace")).hexdigest()[:32]
 
 
 def _source_of(module: str) -> str:
@@ -164,7 +161,7 @@ class _Describer:
             return self.value(function)
         if package == "swarmsweep" and not is_copy:
             if function not in _DIGESTS:
-                _DIGESTS[function] = _digest(_Describer()._reached_by(function))
+                _DIGESTS[function] = hash_of(_Describer()._reached_by(function))
             return _DIGESTS[function]
         maker = _home_of(function) if package == "swarmsweep" else None
         return self._again(function) or (maker, self._reached_by(function))

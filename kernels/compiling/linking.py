@@ -18,7 +18,7 @@ from swarmsweep.kernels.compiling.private import (
     lookup_environment,
 )
 
-_FUNCTION, _ENVIRONMENT = "_ZN", "_ZN08NumbaEnv"  # how Numba's names start
+_FUNCTION = "_ZN"  # how Numba's names start
 _RECURSIVE = ".numba.unresolved$"  # a pointer to a function that is found by its name
 
 

@@ -5,7 +5,6 @@ A file is named after a hash of the module's text.
 
 import ctypes
 import functools
-from typing import Any
 
 import llvmlite.binding as llvm
 import numba
@@ -28,7 +27,7 @@ def has_avx512() -> bool:
     return "+avx512f" in processor()[1].split(",")
 
 
-def _target_machine() -> Any:
+def _target_machine() -> llvm.TargetMachine:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     target = llvm.Target.from_triple(llvm.get_process_triple())
@@ -39,7 +38,7 @@ def _target_machine() -> Any:
 class MachineCode:
     """A module, loaded. Its addresses are good for as long as this object lives."""
 
-    def __init__(self, module: Any) -> None:
+    def __init__(self, module: object) -> None:
         text = str(module)
         path = cache_file(text)
         code = read_cached(path)
@@ -54,7 +53,7 @@ class MachineCode:
             self._engine.finalize_object()
 
     @staticmethod
-    def _parsed(text: str, machine: Any) -> Any:
+    def _parsed(text: str, machine: llvm.TargetMachine) -> llvm.ModuleRef:
         parsed = llvm.parse_assembly(text)
         parsed.triple, parsed.data_layout = machine.triple, str(machine.target_data)
         parsed.verify()

@@ -1,10 +1,13 @@
 """Numba's pipeline of passes, with some of them replaced."""
 
 import re
+from collections.abc import Callable
 
 from llvmlite import ir
 
 from swarmsweep.kernels.compiling.private import (
+    CompilerState,
+    FunctionPass,
     Lower,
     NativeLowering,
     PassManager,
@@ -32,6 +35,23 @@ def pipeline(replacements: dict[type, list[type]]) -> type:
             return [manager]
 
     return Pipeline
+
+
+def function_pass(run: Callable[[CompilerState], None]) -> type:
+    """Make a pass of a function. It may change statements, but not the branches between blocks."""
+
+    class Pass(FunctionPass):
+        __module__, __qualname__ = run.__module__, run.__name__  # for the key of what it compiles
+        _name = f"swarmsweep_{run.__name__}"
+
+        def __init__(self) -> None:  # Numba's is abstract
+            super().__init__()
+
+        def run_pass(self, state: CompilerState) -> bool:
+            run(state)
+            return True
+
+    return register_pass(mutates_CFG=False, analysis_only=False)(Pass)
 
 
 def _keep_loops_rolled(function: ir.Function) -> None:

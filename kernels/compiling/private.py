@@ -3,11 +3,11 @@
 tests/kernels/test_private_parts.py names any that a version of Numba lacks.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from llvmlite.binding import ffi
-from llvmlite.ir import Value
+from llvmlite.ir import IRBuilder, Value
 from numba import _dynfunc, _helperlib
 from numba.core import cgutils, compiler, ir, serialize, sigutils
 from numba.core.analysis import compute_cfg_from_blocks
@@ -15,9 +15,11 @@ from numba.core.bytecode import FunctionIdentity
 from numba.core.callconv import RETCODE_USEREXC
 from numba.core.ccallback import CFunc
 from numba.core.codegen import JITCodeLibrary, get_host_cpu_features
+from numba.core.compiler import StateDict as CompilerState
 from numba.core.compiler_lock import global_compiler_lock
-from numba.core.compiler_machinery import AnalysisPass, FunctionPass, PassManager, register_pass
+from numba.core.compiler_machinery import FunctionPass, PassManager, register_pass
 from numba.core.cpu import CPUContext as Context
+from numba.core.datamodel import DataModelManager
 from numba.core.environment import Environment, lookup_environment
 from numba.core.errors import TypingError
 from numba.core.extending import _Intrinsic as Intrinsic
@@ -35,6 +37,7 @@ from numba.core.typed_passes import (
     PartialTypeInference,
 )
 from numba.core.types.functions import BaseFunction
+from numba.core.typing import Context as Typer
 from numba.core.typing.templates import AttributeTemplate, Signature
 from numba.core.untyped_passes import InlineClosureLikes, IRProcessing, MakeFunctionToJitFunction
 from numba.cpython import randomimpl
@@ -42,6 +45,8 @@ from numba.cpython.unsafe.tuple import tuple_setitem
 from numba.np import arrayobj
 
 Values: TypeAlias = Sequence[Value]  # the arguments of a call, as its emitter is given them
+Emitter: TypeAlias = Callable[[Context, IRBuilder, Signature, Values], Value]
+Lowered: TypeAlias = tuple[Signature, Emitter]  # what an intrinsic makes of its arguments' types
 
 # What we read, call or replace in those, and which they keep private in turn.
 MEMBERS = (

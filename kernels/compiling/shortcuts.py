@@ -9,17 +9,18 @@ from numba.extending import intrinsic
 from swarmsweep.kernels.compiling.linking import Piece
 from swarmsweep.kernels.compiling.private import (
     BaseFunction,
+    CompilerState,
     ConfigStack,
     Context,
     FunctionPass,
     InlineClosureLikes,
     Lower,
+    Lowered,
     NopythonRewrites,
     PassManager,
     Signature,
     Values,
     arrayobj,
-    compiler,
     ffi,
     ir,
 )
@@ -65,9 +66,7 @@ def _remembering_call_types() -> Callable[..., Signature]:
     return call_type
 
 
-def _run_pass(
-    manager: PassManager, index: int, step: FunctionPass, state: compiler.StateDict
-) -> None:
+def _run_pass(manager: PassManager, index: int, step: FunctionPass, state: CompilerState) -> None:
     """Without the timers, events and checks that Numba has around each."""
     is_idle = _IDLE_IF.get(type(step))
     if not (is_idle and is_idle(state)):
@@ -77,18 +76,18 @@ def _run_pass(
         step.run_finalizer(state)
 
 
-def _expressions(state: compiler.StateDict) -> Iterator[tuple[ir.Var, ir.Expr]]:
+def _expressions(state: CompilerState) -> Iterator[tuple[ir.Var, ir.Expr]]:
     for block in state.func_ir.blocks.values():
         for statement in block.body:
             if type(statement) is ir.Assign and type(statement.value) is ir.Expr:
                 yield statement.target, statement.value
 
 
-def _makes_no_function_or_list(state: compiler.StateDict) -> bool:
+def _makes_no_function_or_list(state: CompilerState) -> bool:
     return not any(made.op in ("make_function", "build_list") for _, made in _expressions(state))
 
 
-def _has_nothing_to_rewrite(state: compiler.StateDict) -> bool:
+def _has_nothing_to_rewrite(state: CompilerState) -> bool:
     """Those rewrites join up arithmetic on arrays, fill an array from a list, and index by text."""
     kinds = state.typemap
     for target, made in _expressions(state):
@@ -145,7 +144,7 @@ def _variables_in(statement: ir.Inst, value: object) -> list[ir.Var]:
 
 
 @intrinsic
-def _refuse_shapes(typer: object, given: types.Type, wanted: types.Type) -> object:
+def _refuse_shapes(typer: object, given: types.Type, wanted: types.Type) -> Lowered:
     """Numba takes two seconds to compile the wording of the shapes. Python's error has them."""
 
     def emit(context: Context, builder: IRBuilder, signature: Signature, given: Values) -> Value:

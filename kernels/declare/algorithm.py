@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 from swarmsweep.kernels.compiling.decorators import cache_of, native
+from swarmsweep.kernels.compiling.private import CFunc
 from swarmsweep.kernels.declare.parameters import Parameter, Value
 from swarmsweep.kernels.declare.part import AlgorithmPart, Standing
 from swarmsweep.kernels.declare.rule import Rule
@@ -21,7 +22,7 @@ class Optimiser(AlgorithmPart):
 
     name: str
     about: str
-    search: Any
+    search: Any  # a kernel, or None for a user's own
     parameters: tuple[Parameter, ...]  # the first is the size of the population
     failure: str | None = None  # what it means when a run of it says that it failed
     effort: float = 1.0  # its time per evaluation over PSO's, roughly
@@ -54,7 +55,7 @@ class Optimiser(AlgorithmPart):
 
 
 @functools.cache
-def lane_kernel(search: Any) -> Any:
+def lane_kernel(search: Callable[[Run], None]) -> CFunc:
     return native(search, OPTIMISER)
 
 

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
 from swarmsweep.errors import InputError, check_label, is_number, match_name, whole_number
-from swarmsweep.kernels.compiling.private import cgutils
+from swarmsweep.kernels.compiling.private import Context, Intrinsic, Values, cgutils
 from swarmsweep.kernels.declare.texts import address_of
 from swarmsweep.kernels.simd.lanes import lanes
 from swarmsweep.kernels.simd.memory import row
@@ -82,7 +83,7 @@ def automatic_population(rule_of_thumb: str, least: int) -> Parameter:
     return Parameter("population", 0, about, least=least, most=100_000, automatic=True)
 
 
-def settings_reader(parameters: Sequence[Parameter], scalars: bool = False) -> Any:
+def settings_reader(parameters: Sequence[Parameter], scalars: bool = False) -> Intrinsic:
     """A compiled function from a row of settings to a named tuple of Lanes and ints.
 
     With `scalars` it reads lane 0, and gives floats in place of Lanes.
@@ -94,7 +95,7 @@ def settings_reader(parameters: Sequence[Parameter], scalars: bool = False) -> A
     ]
     result = types.BaseTuple.from_types(kinds, fields)
 
-    def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+    def emit(context: Context, builder: ir.IRBuilder, _: object, given: Values) -> ir.Value:
         values = []
         for i, parameter in enumerate(parameters):
             value = builder.load(builder.gep(given[0], [cgutils.intp_t(i)]), align=8)

@@ -2,7 +2,7 @@
 
 import contextlib
 import enum
-from typing import Any
+from typing import Self
 
 
 class Standing(enum.Enum):
@@ -38,6 +38,6 @@ class AlgorithmPart:
         """Around any calls of its function in this process."""
         return contextlib.nullcontext()
 
-    def frozen(self) -> Any:
+    def frozen(self) -> Self:
         """With its code as it stands now."""
         return self

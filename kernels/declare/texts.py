@@ -4,13 +4,12 @@ It is kept there for the life of the process, laid out as Python and Numba lay o
 length, the bytes in a character, whether it is ASCII, and then its characters.
 """
 
-from typing import Any
-
 import numpy as np
+from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from swarmsweep.kernels.compiling.private import cgutils
+from swarmsweep.kernels.compiling.private import Context, Lowered, Values, cgutils
 
 _HEAD = 3
 _BLOCKS: dict[str, np.ndarray] = {}
@@ -29,8 +28,8 @@ def address_of(text: str) -> int:
 
 
 @intrinsic
-def text_at(typer: Any, address: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+def text_at(typer: object, address: types.Type) -> Lowered:
+    def emit(context: Context, builder: ir.IRBuilder, _: object, given: Values) -> ir.Value:
         block = builder.inttoptr(given[0], cgutils.intp_t.as_pointer())
         length, width, is_ascii, start = (
             builder.gep(block, [cgutils.intp_t(i)]) for i in range(_HEAD + 1)

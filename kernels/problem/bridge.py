@@ -15,22 +15,33 @@ array of numbers.
 import ctypes
 import functools
 import math
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Protocol, TypeAlias, TypeVar
 
 import numpy as np
+from llvmlite import ir
 from numba import carray, types
 from numba.extending import intrinsic
+from numpy.random import Generator
 
 from swarmsweep.kernels.compiling.decorators import kernel, native, rare, specialise
 from swarmsweep.kernels.compiling.private import (
+    CFunc,
+    Context,
+    CPUDispatcher,
+    Intrinsic,
+    Lowered,
+    Typer,
     TypingError,
+    Values,
     cgutils,
     global_compiler_lock,
     impl_ret_borrowed,
 )
+from swarmsweep.kernels.simd.intrinsics import emitted
 from swarmsweep.kernels.simd.lanes import LANES, where
 from swarmsweep.kernels.simd.memory import Row, row
+from swarmsweep.kernels.simd.values import DOUBLE
 from swarmsweep.kernels.state import noise
 from swarmsweep.kernels.state.run import RUN, Run
 from swarmsweep.kernels.state.scores import MEASURE_ROW, Score, add_constraint, score_cost, settle
@@ -47,17 +58,27 @@ POINT = types.int64(_REALS, _REALS)
 C_POINT = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_void_p)
 
 # Given their values for each problem by `specialise`.
-FORMULA: Any = None
-DIMS: Any = None
-GATHER: Any = None
-MEASURE: Any = None
-MEASURED: Any = None
-MEASURE_G: Any = None
-MEASURE_H: Any = None
+FORMULA: CPUDispatcher = None
+DIMS = 0
+GATHER: CPUDispatcher = None
+MEASURE: CPUDispatcher = None
+MEASURED = False
+MEASURE_G: CPUDispatcher = None
+MEASURE_H: CPUDispatcher = None
+
+
+Measure: TypeAlias = Callable[[float, float], float]  # see declare/rule.py
+PointValues: TypeAlias = tuple[float, np.ndarray, np.ndarray]  # f, g and h
+State = TypeVar("State")
+
+
+class CFunction(Protocol):
+    @property
+    def address(self) -> int: ...
 
 
 class Entry:
-    """A problem's C functions, each of which has an `address`. Blocks compile when first needed.
+    """A problem's C functions. Blocks compile when first needed.
 
     A noisy problem has `draws`, the methods that make its further inputs (see noise.py). If it is
     in Python it has `draw_from` instead, to be told where its generator is.
@@ -65,59 +86,61 @@ class Entry:
 
     def __init__(
         self,
-        point: Any,
-        compile_block: Callable[[Any], Any] | None = None,
+        point: CFunction,
+        compile_block: Callable[[Measure | None], CFunction] | None = None,
         draws: tuple[str, ...] = (),
-        draw_from: Callable[[Callable[[], Any]], None] | None = None,
-        compile_values_block: Callable[[], Any] | None = None,
+        draw_from: Callable[[Callable[[], Generator]], None] | None = None,
+        compile_values_block: Callable[[], CFunction] | None = None,
     ) -> None:
         self.point, self.draws, self.draw_from = point, draws, draw_from
         self._compile_block = compile_block
-        self._blocks: dict[Any, Any] = {}
+        self._blocks: dict[Measure | None, CFunction] = {}
         self._compile_values_block = compile_values_block
 
     @functools.cached_property
-    def values_block(self) -> Any:
+    def values_block(self) -> CFunction | None:
         with global_compiler_lock:
             return self._compile_values_block() if self._compile_values_block else None
 
-    def block(self, measure: Any = None) -> Any:
+    def block(self, measure: Measure | None = None) -> CFunction | None:
         if self._compile_block and measure not in self._blocks:
             with global_compiler_lock:
                 self._blocks.setdefault(measure, self._compile_block(measure))
         return self._blocks.get(measure)
 
 
-def split_values(values: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+def split_values(values: np.ndarray) -> PointValues:
     """What `evaluate_point` wrote, as (f, g, h)."""
     middle = CONSTRAINTS + max(int(values[INEQUALITIES]), 0)
     g, h = values[CONSTRAINTS:middle], values[middle : middle + int(values[EQUALITIES])]
     return float(values[COST]), g.copy(), h.copy()
 
 
-def point_inputs(entry: Entry, x: np.ndarray, rng: Any) -> np.ndarray:
+def point_inputs(entry: Entry, x: np.ndarray, rng: Generator | None) -> np.ndarray:
     """What `evaluate_point` reads: a copy of x, and then a noisy problem's draws from `rng`."""
     x = np.array(x, float)
-    return np.append(x, noise.draw(rng, entry.draws)) if entry.draws else x
+    if not entry.draws:
+        return x
+    assert rng
+    return np.append(x, noise.draw(rng, entry.draws))
 
 
-def evaluate_once(
-    entry: Entry, x: np.ndarray, rng: Any = None
-) -> tuple[float, np.ndarray, np.ndarray] | None:
+def evaluate_once(entry: Entry, x: np.ndarray, rng: Generator | None = None) -> PointValues | None:
     """(f, g, h), or None if the formula raised. A noisy problem draws from `rng`."""
     inputs, values = point_inputs(entry, x, rng), np.empty(VALUES_SIZE)
     if entry.draw_from:
+        assert rng
         entry.draw_from(lambda: rng)
     values[INEQUALITIES] = -1
     C_POINT(entry.point.address)(inputs.ctypes.data, values.ctypes.data)
     return None if values[INEQUALITIES] < 0 else split_values(values)
 
 
-def _is_number(kind: Any) -> bool:
+def _is_number(kind: types.Type) -> bool:
     return isinstance(kind, types.Integer | types.Float)
 
 
-def is_scalar(kind: Any) -> bool:
+def is_scalar(kind: types.Type) -> bool:
     """Whether a result of this Numba type is made of plain numbers, with no list or array."""
     if isinstance(kind, types.BaseTuple):
         return all(map(is_scalar, kind))
@@ -125,13 +148,13 @@ def is_scalar(kind: Any) -> bool:
 
 
 @intrinsic
-def attempt_call(typer: Any, formula: Any, x: Any) -> Any:
+def attempt_call(typer: Typer, formula: types.Dispatcher, x: types.Type) -> Lowered:
     """(whether it raised, formula(x)). A `try` statement would stop the loop from vectorising."""
     signature = formula.get_call_type(typer, (x,), {})
     compiled = formula.dispatcher.overloads[signature.args]
     result = types.Tuple([types.boolean, signature.return_type])
 
-    def emit(context: Any, builder: Any, _: Any, given: Any) -> Any:
+    def emit(context: Context, builder: ir.IRBuilder, _: object, given: Values) -> ir.Value:
         context.add_linking_libs([compiled.library])
         status, value = context.call_internal_no_propagate(
             builder, compiled.fndesc, signature, [given[1]]
@@ -141,20 +164,15 @@ def attempt_call(typer: Any, formula: Any, x: Any) -> Any:
     return result(formula, x), emit
 
 
-@intrinsic
-def _no_overlap(typer: Any) -> Any:
+@emitted(types.none())
+def _no_overlap(builder: ir.IRBuilder) -> None:
     """Tell LLVM that the caller's pointers do not overlap."""
-
-    def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        for argument in builder.function.args:
-            argument.add_attribute("noalias")
-        return context.get_dummy_value()
-
-    return types.none(), emit
+    for argument in builder.function.args:
+        argument.add_attribute("noalias")
 
 
 @intrinsic
-def _parts(typer: Any, result: Any) -> Any:
+def _parts(typer: object, result: types.Type) -> Lowered:
     """A formula's result as (f, g, h)."""
     packed = isinstance(result, types.BaseTuple)
     kinds = list(result) if packed else [result]
@@ -163,7 +181,7 @@ def _parts(typer: Any, result: Any) -> Any:
     missing = 3 - len(kinds)
     padded = types.Tuple([types.float64, *kinds[1:], *[types.none] * missing])
 
-    def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+    def emit(context: Context, builder: ir.IRBuilder, _: object, given: Values) -> ir.Value:
         f, *rest = cgutils.unpack_tuple(builder, given[0]) if packed else given
         f, nothing = context.cast(builder, f, kinds[0], types.float64), context.get_dummy_value()
         parts = context.make_tuple(builder, padded, [f, *rest, *[nothing] * missing])
@@ -173,28 +191,32 @@ def _parts(typer: Any, result: Any) -> Any:
 
 
 @rare
-def _fold_items(step: Any, state: Any, extra: Any, items: Any) -> Any:
+def _fold_items(step: CPUDispatcher, state: State, extra: object, items: Iterable[object]) -> State:
     for item in items:
         state = _fold(step, state, extra, item)
     return state
 
 
 @intrinsic
-def _fold(typer: Any, step: Any, state: Any, extra: Any, values: Any) -> Any:
+def _fold(
+    typer: Typer, step: types.Dispatcher, state: types.Type, extra: types.Type, values: types.Type
+) -> Lowered:
     """`state = step(state, extra, value)` for each number in `values`, with tuples unrolled."""
     loop = types.Dispatcher(_fold_items)
 
-    def plan(kind: Any) -> Callable[..., Any]:
+    def plan(kind: types.Type) -> Callable[[Context, ir.IRBuilder, Values], ir.Value]:
+        """What emits the steps, given the state, the extra and a value of this type."""
         if isinstance(kind, types.BaseTuple) or kind == types.none:
             steps = [] if kind == types.none else [plan(member) for member in kind]
 
-            def unrolled(context: Any, builder: Any, so_far: Any, more: Any, value: Any) -> Any:
+            def unrolled(context: Context, builder: ir.IRBuilder, given: Values) -> ir.Value:
+                so_far, more, value = given
                 for i, emit in enumerate(steps):
-                    so_far = emit(context, builder, so_far, more, builder.extract_value(value, i))
+                    so_far = emit(context, builder, [so_far, more, builder.extract_value(value, i)])
                 return so_far
 
             return unrolled
-        wanted: tuple[Any, ...]
+        wanted: tuple[types.Type, ...]
         if _is_number(kind):
             function, wanted = step, (state, extra, types.float64)
         elif isinstance(kind, types.Array | types.List):
@@ -203,8 +225,8 @@ def _fold(typer: Any, step: Any, state: Any, extra: Any, values: Any) -> Any:
             raise TypingError(f"a constraint must be a number, not {kind}")
         signature = function.get_call_type(typer, wanted, {})
 
-        def single(context: Any, builder: Any, so_far: Any, more: Any, value: Any) -> Any:
-            passed = [so_far, more, context.cast(builder, value, kind, wanted[-1])]
+        def single(context: Context, builder: ir.IRBuilder, given: Values) -> ir.Value:
+            passed = [*given[:2], context.cast(builder, given[2], kind, wanted[-1])]
             if function is loop:
                 passed.insert(0, context.get_dummy_value())
             return context.get_function(function, signature)(builder, passed)
@@ -212,20 +234,18 @@ def _fold(typer: Any, step: Any, state: Any, extra: Any, values: Any) -> Any:
         return single
 
     whole = plan(values)
-    return state(step, state, extra, values), lambda c, b, _, given: whole(c, b, *given[1:])
+    return state(step, state, extra, values), lambda c, b, _, given: whole(c, b, given[1:])
 
 
-def _tuple_reader(lane_width: int) -> Any:
+def _tuple_reader(lane_width: int) -> Intrinsic:
     @intrinsic
-    def read(typer: Any, x: Any, lane: Any, dims: Any) -> Any:
+    def read(typer: object, x: types.Type, lane: types.Type, dims: types.Type) -> Lowered | None:
         if not isinstance(dims, types.IntegerLiteral):
             return None
         result = types.UniTuple(types.float64, dims.literal_value)
 
-        def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-            start = builder.gep(
-                builder.bitcast(given[0], context.get_value_type(_REALS)), [given[1]]
-            )
+        def emit(context: Context, builder: ir.IRBuilder, _: object, given: Values) -> ir.Value:
+            start = builder.gep(builder.bitcast(given[0], DOUBLE.as_pointer()), [given[1]])
             places = (cgutils.intp_t(d * lane_width) for d in range(result.count))
             numbers = [builder.load(builder.gep(start, [place])) for place in places]
             return context.make_tuple(builder, result, numbers)
@@ -239,7 +259,7 @@ _tuple_from_lane, _tuple_from_point = _tuple_reader(LANES), _tuple_reader(1)
 
 
 @kernel
-def _array_from_point(x: Any, lane: int, dims: int) -> Any:
+def _array_from_point(x: types.CPointer, lane: int, dims: int) -> np.ndarray:
     return carray(x, dims)
 
 
@@ -254,7 +274,7 @@ def _add_equality(score: Score, tolerance: float, h: float) -> Score:
 
 
 @kernel
-def _append(count: int, values: Any, value: float) -> int:
+def _append(count: int, values: types.CPointer, value: float) -> int:
     if count < MOST_CONSTRAINTS:
         values[CONSTRAINTS + count] = value
     return count + 1
@@ -296,7 +316,7 @@ def _block(x: Row, scores: Row, run: Run) -> int:
     return failures
 
 
-def _point(x: Any, values: Any) -> int:
+def _point(x: types.CPointer, values: types.CPointer) -> int:
     raised, result = attempt_call(FORMULA, GATHER(x, 0, DIMS))
     if raised:
         return 0
@@ -309,7 +329,9 @@ def _point(x: Any, values: Any) -> int:
     return 0
 
 
-def compile_block(formula: Any, dims: int, name: str, measure: Any = None) -> Any:
+def compile_block(
+    formula: CPUDispatcher, dims: int, name: str, measure: Measure | None = None
+) -> CFunc:
     """With a `measure` (see declare/rule.py), the block writes it below each score."""
     constants = {"FORMULA": formula, "DIMS": dims, "MEASURED": measure is not None}
     if measure is not None:
@@ -319,18 +341,17 @@ def compile_block(formula: Any, dims: int, name: str, measure: Any = None) -> An
     return native(specialise(_block, name, **constants), BLOCK)
 
 
-def compile_point(formula: Any, dims: int, name: str, as_tuple: bool = True) -> Any:
+def compile_point(formula: CPUDispatcher, dims: int, name: str, as_tuple: bool = True) -> CFunc:
     gather = _tuple_from_point if as_tuple else _array_from_point
     return native(specialise(_point, name, FORMULA=formula, DIMS=dims, GATHER=gather), POINT)
 
 
 @kernel
-def score_values(values: Any, sign: float, tolerance: float) -> Score:
-    """The score of what `evaluate_point` wrote. It equals what `score_block` gives, to the bit."""
-    score = score_cost(sign * values[COST])
-    equalities = CONSTRAINTS + int(values[INEQUALITIES])
-    for j in range(CONSTRAINTS, equalities):
-        score = _add_inequality(score, tolerance, values[j])
-    for j in range(equalities, equalities + int(values[EQUALITIES])):
-        score = _add_equality(score, tolerance, values[j])
+def score_values(run: Run, values: Row, inequalities: float, equalities: float) -> Score:
+    """The score of one point's values, or of all lanes'. It is `score_block`'s, to the bit."""
+    score, middle = score_cost(run.sign * values[COST]), CONSTRAINTS + int(inequalities)
+    for j in range(CONSTRAINTS, middle):
+        score = _add_inequality(score, run.equality_tolerance, values[j])
+    for j in range(middle, middle + int(equalities)):
+        score = _add_equality(score, run.equality_tolerance, values[j])
     return settle(score)

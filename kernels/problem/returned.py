@@ -41,7 +41,7 @@ class Returned(NamedTuple):
         return self.f, self.g, self.h
 
 
-def read_result(result: Any, special: Reader | None = None) -> Returned:
+def read_result(result: object, special: Reader | None = None) -> Returned:
     """`special` may give the numbers in a value, or None to leave it to the usual reading."""
     if type(result) is tuple and len(result) == 2 and type(result[0]) in _FLOATS:  # the usual case
         g = result[1]

@@ -11,11 +11,12 @@ from numba import types
 from numba.extending import intrinsic
 
 from swarmsweep.kernels.compiling.decorators import kernel, rare
-from swarmsweep.kernels.compiling.private import Context, Intrinsic, Values, cgutils
+from swarmsweep.kernels.compiling.private import Context, Intrinsic, Lowered, Values, cgutils
 from swarmsweep.kernels.declare.rule import Rule
 from swarmsweep.kernels.rules import comparisons, duel, levels, penalties
 from swarmsweep.kernels.rules.comparisons import costs_first
 from swarmsweep.kernels.simd.lanes import Lanes, Mask
+from swarmsweep.kernels.simd.values import BIT, INT64
 from swarmsweep.kernels.state.run import Run
 from swarmsweep.kernels.state.scores import Score
 
@@ -29,7 +30,6 @@ BUILT_IN = (
     penalties.PENALTY,
 )
 _ALL = (*BUILT_IN, duel.ANY_USERS)
-_BIT = ir.IntType(1)
 
 
 def place_of(rule: Rule) -> int:
@@ -44,7 +44,7 @@ def _switch(kernels: Sequence[types.Dispatcher]) -> Intrinsic:
     places = [sum(1 << place for place, used in enumerate(kernels) if used is k) for k in distinct]
 
     @intrinsic
-    def switch(typer: object, place: types.Type, arguments: types.BaseTuple) -> object:
+    def switch(typer: object, place: types.Type, arguments: types.BaseTuple) -> Lowered:
         callees = [types.Dispatcher(function) for function in distinct]
         signatures = [callee.get_call_type(typer, tuple(arguments), {}) for callee in callees]
         result = signatures[-1].return_type
@@ -52,18 +52,15 @@ def _switch(kernels: Sequence[types.Dispatcher]) -> Intrinsic:
         def emit(context: Context, builder: ir.IRBuilder, _: object, given: Values) -> ir.Value:
             def answer(case: int) -> None:
                 value = context.get_function(callees[case], signatures[case])(builder, passed)
-                builder.store(
-                    context.cast(builder, value, signatures[case].return_type, result), slot
-                )
+                value = context.cast(builder, value, signatures[case].return_type, result)
+                builder.store(value, slot)
                 builder.branch(end)
 
             passed = cgutils.unpack_tuple(builder, given[1])
             slot = cgutils.alloca_once(builder, context.get_value_type(result))
             end = builder.append_basic_block()
             for case, bits in enumerate(places[:-1]):
-                with builder.if_then(
-                    builder.trunc(builder.lshr(given[0].type(bits), given[0]), _BIT)
-                ):
+                with builder.if_then(builder.trunc(builder.lshr(INT64(bits), given[0]), BIT)):
                     answer(case)
             answer(-1)
             builder.position_at_end(end)

@@ -10,7 +10,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from typing import Any
+from types import CodeType, FrameType
 
 import llvmlite.binding as llvm
 
@@ -28,7 +28,7 @@ class _Current(threading.local):
 _current = _Current()
 
 
-_CALLBACKS: dict[Any, Any] = {}  # by their code
+_CALLBACKS: dict[CodeType, object] = {}  # by their code
 
 
 def callback(function: Callable[..., int]) -> str:
@@ -85,14 +85,14 @@ def cancelled_by_ctrl_c(run: Run) -> Iterator[None]:
         return
     heard: list[BaseException] = []
 
-    def cancel(number: int, frame: Any) -> None:
+    def cancel(number: int, frame: FrameType | None) -> None:
         try:
             usual(number, frame)
         except BaseException as interrupt:
             run.stop = CANCELLED
             heard.append(interrupt)
             tell_python_to_end()
-            if frame.f_code not in _CALLBACKS:  # whose caller could not be told
+            if frame is None or frame.f_code not in _CALLBACKS:  # whose caller could not be told
                 raise
 
     signal.signal(signal.SIGINT, cancel)

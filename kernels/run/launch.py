@@ -2,6 +2,7 @@
 
 import functools
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -197,11 +198,10 @@ class Launcher:
             run.score_block = block.address if block else 0
             lane_settings[:] = settings[first, :, None]
             lane_settings[:, : run.lanes] = settings[first : first + run.lanes].T
+            own_seeds = seeds[first : first + run.lanes]
             if task.entry.draws or task.entry.draw_from:
-                self._seed_noise(task.entry, seeds[first : first + run.lanes])
-            work = functools.partial(
-                self._search, search, algorithm, seeds[first : first + run.lanes]
-            )
+                self._seed_noise(task.entry, own_seeds)
+            work = functools.partial(self._search, search, algorithm, own_seeds)
             if tape:
                 tape.rewind(run)
             with cancelled_by_ctrl_c(run), in_progress(run):
@@ -235,7 +235,9 @@ class Launcher:
         else:
             run.arrays["noise_states"][: len(seeds)] = list(map(noise.state_address, self._noise))
 
-    def _search(self, search: Any, algorithm: Algorithm, seeds: np.ndarray) -> int:
+    def _search(
+        self, search: Callable[[Run, int], None], algorithm: Algorithm, seeds: np.ndarray
+    ) -> int:
         run, error, start = self._run, None, time.perf_counter()
         with np.errstate(all="ignore"):  # Python code meets NaN as compiled code does
             try:
@@ -248,15 +250,15 @@ class Launcher:
             if run.stop == RULE_FAILED:
                 lane, failure = algorithm.rule.failure(run)
                 raise PartFailed(f"Rule {algorithm.rule.name}", int(seeds[lane]), failure)
-        if run.stop in (OUT_OF_MEMORY, OUT_OF_TABLES):
+        if run.stop == OUT_OF_MEMORY:
             error = MemoryError("there is no room for its population. Use fewer members, or jobs")
-            if run.stop == OUT_OF_TABLES:
-                error = RuntimeError(f"it asks for more than {MOST_TABLES} tables")
-            raise PartFailed(f"Optimiser {algorithm.optimiser.name}", int(seeds[0]), error)
-        if run.stop:
+        elif run.stop == OUT_OF_TABLES:
+            error = RuntimeError(f"it asks for more than {MOST_TABLES} tables")
+        elif run.stop:
             raise Cancelled
-        if error or not run.evaluations:
-            error = error or RuntimeError("it returned without evaluating anything")
+        elif not (error or run.evaluations):
+            error = RuntimeError("it returned without evaluating anything")
+        if error:
             raise PartFailed(f"Optimiser {algorithm.optimiser.name}", int(seeds[0]), error)
         self._seconds += time.perf_counter() - start
         self._evaluations += run.evaluations * run.lanes

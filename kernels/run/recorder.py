@@ -197,14 +197,11 @@ def _note_violation(run: Run) -> None:
 @kernel
 def _measure_values(run: Run) -> float:
     """The rule's measure of what `evaluate_point` wrote, as `score_block` would give it."""
-    values = run.values
-    measure, equalities = (
-        where(values[COST] == values[COST], 0.0, math.inf),
-        int(values[INEQUALITIES]),
-    )
-    for j in range(equalities + int(values[EQUALITIES])):
+    values, inequalities = run.values, int(run.values[INEQUALITIES])
+    measure = where(values[COST] == values[COST], 0.0, math.inf)
+    for j in range(inequalities + int(values[EQUALITIES])):
         value = values[CONSTRAINTS + j]
-        g = value if j < equalities else abs(value) - run.equality_tolerance
+        g = value if j < inequalities else abs(value) - run.equality_tolerance
         measure = measure_step(run, measure, excess(g))
     return measure
 
@@ -242,7 +239,7 @@ def _score_lane_by_lane(run: Run, x: Row) -> None:
             return
         if k == 0 and run.tape_room:
             keep(run, x)
-        score = score_values(run.values, run.sign, run.equality_tolerance)
+        score = score_values(run, run.values, run.values[INEQUALITIES], run.values[EQUALITIES])
         measure = _measure_values(run) if run.measures else 0.0
         for j, value in enumerate((score.f, score.violation, score.violated, measure)):
             if k == 0:  # the spare lanes repeat it

@@ -34,10 +34,6 @@ def _sine_term(k: int) -> Fraction:
     return Fraction((-1) ** (k + 1), math.factorial(2 * k + 3))
 
 
-def _sine_tail_term(k: int) -> Fraction:
-    return _sine_term(k + 1)
-
-
 def _cosine_term(k: int) -> Fraction:
     """Of (cos r - 1 + r² / 2) / r⁴, in powers of r²."""
     return Fraction((-1) ** k, math.factorial(2 * k + 4))
@@ -136,7 +132,7 @@ def _sine_after(x: Real, half_turns: Real, parity: Word) -> Real:
     for part in as_doubles(-PI, 3):
         r = half_turns.fma(part, r)
     square = r * r
-    tail = polynomial(square, fit_series(_sine_tail_term, 0, _HALF_PI_SQUARED, 8))
+    tail = polynomial(square, fit_series(_sine_term, 0, _HALF_PI_SQUARED, 8, first=1))
     sine = r.fma(square.fma(float(_sine_term(0)), square * square * tail), r)
     sine = sine.clamp(-1, 1)  # rounding may overshoot, and 1 - sin² must not be negative
     return (sine.bits() ^ (parity << 63)).as_real()
@@ -150,9 +146,8 @@ def sin(x: Real) -> Real:
 
 def cos(x: Real) -> Real:
     shifted = x.fma(float(1 / PI), 0.5) + ROUNDER
-    return _unless_huge(
-        x, _sine_after(x, shifted - ROUNDER - 0.5, shifted.bits()), _HUGE_FOR_SINE, _huge_cosine
-    )
+    usual = _sine_after(x, shifted - ROUNDER - 0.5, shifted.bits())
+    return _unless_huge(x, usual, _HUGE_FOR_SINE, _huge_cosine)
 
 
 def tan(x: Real) -> Real:

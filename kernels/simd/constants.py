@@ -43,11 +43,13 @@ def as_doubles(number: Fraction, count: int) -> list[float]:
 
 
 @functools.cache
-def fit_series(term: Callable[[int], Fraction], low: float, high: float, count: int) -> list[float]:
+def fit_series(
+    term: Callable[[int], Fraction], low: float, high: float, count: int, first: int = 0
+) -> list[float]:
     """`count` coefficients of a polynomial that is near to the best on [low, high].
 
-    The power series has `term(k)` for its kth coefficient. Its highest powers are removed one by
-    one, each by taking away a Chebyshev polynomial, which is Lanczos's economisation.
+    The power series has `term(first + k)` for its kth coefficient. Its highest powers are removed
+    one by one, each by taking away a Chebyshev polynomial, which is Lanczos's economisation.
     """
     with decimal.localcontext(DIGITS):
         width = Decimal(high) - Decimal(low)
@@ -57,7 +59,7 @@ def fit_series(term: Callable[[int], Fraction], low: float, high: float, count: 
             last, previous = chebyshev[-1], [*chebyshev[-2], Decimal(0), Decimal(0)]
             triples = zip([*last, Decimal(0)], [Decimal(0), *last], previous, strict=True)
             chebyshev.append([2 * (intercept * a + slope * b) - c for a, b, c in triples])
-        series = [as_decimal(term(k)) for k in range(_SERIES_TERMS)]
+        series = [as_decimal(term(first + k)) for k in range(_SERIES_TERMS)]
         while len(series) > count:
             top = chebyshev[len(series) - 1]
             share = series[-1] / top[-1]

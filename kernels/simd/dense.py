@@ -1,7 +1,6 @@
 """Dense linear algebra for solo optimisers. LAPACK's bits would depend on the processor."""
 
 import math
-from typing import Any
 
 import numpy as np
 from llvmlite import ir
@@ -9,31 +8,28 @@ from numba import types
 from numba.extending import intrinsic
 
 from swarmsweep.kernels.compiling.decorators import kernel, rare
-from swarmsweep.kernels.compiling.private import cgutils
+from swarmsweep.kernels.compiling.private import Context, Lowered, Values, cgutils
 from swarmsweep.kernels.simd.values import DOUBLE, INT32, INT64
 
 _WIDTH = 8  # partial sums of a dot product. It is fixed, so that the bits are too
 
 
-def _data(context: Any, builder: Any, kind: Any, array: Any) -> Any:
-    return context.make_array(kind)(context, builder, array).data
-
-
 @intrinsic
-def _dot_of_blocks(typer: Any, a: Any, b: Any, blocks: Any) -> Any:
+def _dot_of_blocks(
+    typer: object, a: types.Array, b: types.Array, blocks: types.Type
+) -> Lowered | None:
     """LLVM will not vectorise a sum by itself, since that changes the order of its terms."""
     if not (a.layout == b.layout == "C"):
         return None
 
-    def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+    def emit(context: Context, builder: ir.IRBuilder, _: object, given: Values) -> ir.Value:
         vector = ir.VectorType(DOUBLE, _WIDTH)
         totals = cgutils.alloca_once_value(builder, ir.Constant(vector, None))
-        starts = [_data(context, builder, *pair) for pair in zip((a, b), given, strict=False)]
+        arrays = [context.make_helper(builder, kind, given[i]) for i, kind in enumerate((a, b))]
         with cgutils.for_range(builder, given[2]) as loop:
             at = builder.mul(loop.index, INT64(_WIDTH))
-            places = (
-                builder.bitcast(builder.gep(start, [at]), vector.as_pointer()) for start in starts
-            )
+            starts = (builder.gep(array.data, [at]) for array in arrays)
+            places = (builder.bitcast(start, vector.as_pointer()) for start in starts)
             product = builder.fmul(*(builder.load(place, align=8) for place in places))
             builder.store(builder.fadd(builder.load(totals), product), totals)
         sums = [builder.extract_element(builder.load(totals), INT32(k)) for k in range(_WIDTH)]

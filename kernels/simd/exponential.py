@@ -34,17 +34,9 @@ def _exp_term(k: int) -> Fraction:
     return Fraction(1, math.factorial(k + 2))
 
 
-def _exp_tail_term(k: int) -> Fraction:
-    return _exp_term(k + 1)
-
-
 def _log_term(k: int) -> Fraction:
     """Of (2 atanh s - 2 s) / s³, in powers of s²."""
     return Fraction(2, 2 * k + 3)
-
-
-def _log_tail_term(k: int) -> Fraction:
-    return _log_term(k + 1)
 
 
 def _power_of_two(n: Real) -> Real:
@@ -71,7 +63,7 @@ def split_exp(x: Pair) -> tuple[Real, Pair]:
     n = high.fma(float(1 / LN2), ROUNDER) - ROUNDER
     r, slip = n.fma(-_LN2_HIGH, high), n.fma(-_LN2_LOW, where(high == x.high, x.low, 0.0))
     square = exact_product(r, r)
-    tail = polynomial(r, fit_series(_exp_tail_term, -_LARGEST_R, _LARGEST_R, 10))
+    tail = polynomial(r, fit_series(_exp_term, -_LARGEST_R, _LARGEST_R, 10, first=1))
     head = ordered_sum(r, 0.5 * square.high)
     rest = (square.high * r).fma(tail, square.low.fma(0.5, head.low))
     return n, Pair(head.high, rest + slip.fma(head.high + rest, slip))
@@ -130,7 +122,7 @@ def log_as_pair(x: Real) -> Pair:
     f = m - 1
     s = Pair(f) / ordered_sum(x.writer.real(2.0), f)
     square = s * s
-    tail = polynomial(square.high, fit_series(_log_tail_term, 0, _LARGEST_S_SQUARED, 9))
+    tail = polynomial(square.high, fit_series(_log_term, 0, _LARGEST_S_SQUARED, 9, first=1))
     two_thirds = as_pair(x.writer, _log_term(0))
     rest = square * s * ordered_sum(two_thirds.high, square.high.fma(tail, two_thirds.low))
     head = ordered_sum(n * _LN2_SHORT, s.high + s.high)

@@ -4,43 +4,34 @@ They give the same bits on every machine, which the C library's do not.
 """
 
 from collections.abc import Callable
-from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from swarmsweep.kernels.compiling.private import Context, Intrinsic, Lowered, Values
 from swarmsweep.kernels.simd import circular, exponential
-from swarmsweep.kernels.simd.lanes import LANES, lanes
-from swarmsweep.kernels.simd.values import DOUBLE, INT32, Real, Writer
+from swarmsweep.kernels.simd.lanes import lanes
+from swarmsweep.kernels.simd.values import DOUBLE, INT32, Real, function_in, spread
 
 
-def _function_in(module: Any, name: str, definition: Callable[[Real], Real], width: int) -> Any:
-    name = f"swarmsweep.{name}.{width}"
-    if name not in module.globals:
-        reals = ir.VectorType(DOUBLE, width)
-        function = ir.Function(module, ir.FunctionType(reals, [reals]), name)
-        function.linkage = "internal"
+def _for_numba(name: str, definition: Callable[[Real], Real]) -> Intrinsic:
+    def call(builder: ir.IRBuilder, vector: ir.Value) -> ir.Value:
+        width = vector.type.count
+        function = function_in(builder.module, f"swarmsweep.{name}.{width}", definition, width)
         function.attributes.add("alwaysinline")
-        writer = Writer(function, width)
-        writer.builder.ret(definition(Real(writer, function.args[0])).value)
-    return module.globals[name]
+        return builder.call(function, [vector])
 
+    def emit(context: Context, builder: ir.IRBuilder, _: object, given: Values) -> ir.Value:
+        if given[0].type != DOUBLE:
+            return call(builder, given[0])
+        return builder.extract_element(call(builder, spread(builder, given[0], 1)), INT32(0))
 
-def _for_numba(name: str, definition: Callable[[Real], Real]) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        if signature.return_type == lanes:
-            return builder.call(_function_in(builder.module, name, definition, LANES), given)
-        blank = ir.Constant(ir.VectorType(DOUBLE, 1), ir.Undefined)
-        one_lane = builder.insert_element(blank, given[0], INT32(0))
-        result = builder.call(_function_in(builder.module, name, definition, 1), [one_lane])
-        return builder.extract_element(result, INT32(0))
-
-    def typer(context: Any, value: Any) -> Any:
+    def lower(typer: object, value: types.Type) -> Lowered:
         kind = lanes if value == lanes else types.float64
         return kind(kind), emit
 
-    return intrinsic(typer)
+    return intrinsic(lower)
 
 
 exp = _for_numba("exp", exponential.exp)

@@ -5,7 +5,7 @@ types an optimiser is written as for one run and advances LANES of them. Each op
 vector instruction, which LLVM splits to fit the CPU. The arithmetic in a lane is plain IEEE, so its
 bits are the same at any vector width.
 
-    Lanes   float64    + - * /, comparisons, abs, floor, exp
+    Lanes   float64    + - * /, comparisons, abs, floor, system_exp
     Words   uint64     + ^ | << >>
     Mask    bool       & | ~, where(mask, a, b), any_lane(mask)
 
@@ -20,7 +20,15 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from swarmsweep.kernels.compiling.private import cgutils
+from swarmsweep.kernels.compiling.private import (
+    Context,
+    DataModelManager,
+    Lowered,
+    Signature,
+    Values,
+)
+from swarmsweep.kernels.simd.intrinsics import emitted
+from swarmsweep.kernels.simd.values import DOUBLE, INT32, INT64, call_named, is_any_set, spread
 
 # Two AVX-512 registers a value: enough independent work to hide latency, few enough to stay in
 # registers and to waste little on 20 seeds.
@@ -32,35 +40,34 @@ Mask: TypeAlias = Any
 
 
 class Vector(types.Type):
-    def __init__(self, element: Any) -> None:
+    def __init__(self, element: types.Type) -> None:
         self.element = element
         super().__init__(name=f"Vector({element})")
 
 
 lanes, words, mask = Vector(types.float64), Vector(types.uint64), Vector(types.boolean)
-DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
-INTEGERS = ir.VectorType(ir.IntType(64), LANES)
-_INDEX = ir.IntType(32)
+DOUBLES, INTEGERS = ir.VectorType(DOUBLE, LANES), ir.VectorType(INT64, LANES)
+Instruction: TypeAlias = Callable[..., ir.Value]  # of a builder and the operands
+Operator: TypeAlias = Callable[..., object]
 
 
 @register_model(Vector)
 class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, vector: Vector) -> None:
+    def __init__(self, manager: DataModelManager, vector: Vector) -> None:
         element = manager.lookup(vector.element).get_value_type()
         super().__init__(manager, vector, ir.VectorType(element, LANES))
 
 
-def broadcast(context: Any, builder: Any, value: Any, given: Any, wanted: Vector) -> Any:
-    """LLVM code for `value` as a vector, which it may be already."""
-    if given == wanted:
-        return value
-    blank = ir.Constant(context.get_value_type(wanted), ir.Undefined)
-    scalar = context.cast(builder, value, given, wanted.element)
-    first = builder.insert_element(blank, scalar, _INDEX(0))
-    return builder.shuffle_vector(first, blank, ir.Constant(ir.VectorType(_INDEX, LANES), None))
+def converted(
+    context: Context, builder: ir.IRBuilder, value: ir.Value, given: types.Type, wanted: types.Type
+) -> ir.Value:
+    """LLVM code for `value` as the wanted type. A plain number is broadcast to make a vector."""
+    if isinstance(wanted, Vector) and given != wanted:
+        return spread(builder, context.cast(builder, value, given, wanted.element), LANES)
+    return context.cast(builder, value, given, wanted)
 
 
-def _common(*operands: Any) -> Vector | None:
+def _common(*operands: types.Type) -> Vector | None:
     """The one vector type among operands that are otherwise plain numbers."""
     vectors = {
         operand for operand in operands if not isinstance(operand, types.Number | types.Boolean)
@@ -70,17 +77,17 @@ def _common(*operands: Any) -> Vector | None:
 
 
 def _binary(
-    operators: tuple[Any, ...], emit: dict[Vector, Callable[..., Any]], result: Vector | None = None
+    operators: tuple[Operator, ...], emit: dict[Vector, Instruction], result: Vector | None = None
 ) -> None:
-    def typer(left: Any, right: Any) -> Any:
+    def typer(left: types.Type, right: types.Type) -> Vector | None:
         vector = _common(left, right)
         return (result or vector) if vector in emit else None
 
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        vector = _common(*signature.args)
+    def lower(context: Context, builder: ir.IRBuilder, call: Signature, given: Values) -> ir.Value:
+        vector = _common(*call.args)
         assert vector
-        pairs = zip(values, signature.args, strict=True)
-        return emit[vector](builder, *(broadcast(context, builder, *p, vector) for p in pairs))
+        pairs = zip(given, call.args, strict=True)
+        return emit[vector](builder, *(converted(context, builder, *p, vector) for p in pairs))
 
     for function in operators:
         type_callable(function)(lambda context: typer)
@@ -90,32 +97,26 @@ def _binary(
             lower_builtin(function, plain, Vector)(lower)
 
 
-def _comparison(function: Any, symbol: str) -> None:
+def _comparison(function: Operator, symbol: str) -> None:
     compare = _B.fcmp_unordered if symbol == "!=" else _B.fcmp_ordered
     _binary((function,), {lanes: lambda builder, a, b: compare(builder, symbol, a, b)}, mask)
 
 
-def _unary(function: Any, vector: Vector, emit: Callable[..., Any]) -> None:
+def _unary(function: Operator, vector: Vector, emit: Instruction) -> None:
     type_callable(function)(lambda context: lambda value: vector if value == vector else None)
     lower_builtin(function, Vector)(lambda context, builder, _, values: emit(builder, *values))
 
 
-def _llvm(name: str) -> Callable[..., Any]:
-    def emit(builder: Any, value: Any) -> Any:
-        prototype = ir.FunctionType(DOUBLES, [DOUBLES])
-        function = cgutils.get_or_insert_function(
-            builder.module, prototype, f"llvm.{name}.v{LANES}f64"
-        )
-        return builder.call(function, [value])
-
-    return emit
+def _llvm(name: str) -> Instruction:
+    return lambda builder, value: call_named(builder, f"llvm.{name}.v{LANES}f64", DOUBLES, value)
 
 
 def floor(value: Lanes) -> Lanes:
     raise TypeError("only compiled code has lanes")
 
 
-def exp(value: Lanes) -> Lanes:
+def system_exp(value: Lanes) -> Lanes:
+    """The C library's, lane by lane. Unlike `exp` in functions.py, its bits vary by system."""
     raise TypeError("only compiled code has lanes")
 
 
@@ -139,59 +140,48 @@ _unary(operator.neg, lanes, _B.fneg)
 _unary(operator.invert, mask, lambda b, m: b.xor(m, ir.Constant(m.type, [1] * LANES)))
 _unary(abs, lanes, _llvm("fabs"))
 _unary(floor, lanes, _llvm("floor"))
-_unary(exp, lanes, _llvm("exp"))  # the C library's, lane by lane; functions.py has a vector one
+_unary(system_exp, lanes, _llvm("exp"))
 
 
 @intrinsic
-def where(typer: Any, condition: Any, chosen: Any, otherwise: Any) -> Any:
+def where(
+    typer: object, condition: types.Type, chosen: types.Type, otherwise: types.Type
+) -> Lowered:
     """`chosen` in the lanes where `condition` holds. With plain numbers it is a plain choice."""
     result = _common(chosen, otherwise) or (lanes if condition == mask else types.float64)
 
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        convert = broadcast if isinstance(result, Vector) else type(context).cast
-        pairs = zip(values[1:], signature.args[1:], strict=True)
-        return builder.select(values[0], *(convert(context, builder, *p, result) for p in pairs))
+    def emit(context: Context, builder: ir.IRBuilder, call: Signature, given: Values) -> ir.Value:
+        pairs = zip(given[1:], call.args[1:], strict=True)
+        return builder.select(given[0], *(converted(context, builder, *p, result) for p in pairs))
 
     return result(condition, chosen, otherwise), emit
 
 
 @intrinsic
-def every_lane(typer: Any, number: Any) -> Any:
+def every_lane(typer: object, number: types.Type) -> Lowered:
     """The same number, or truth value, in each lane."""
     result = mask if isinstance(number, types.Boolean) else lanes
 
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return broadcast(context, builder, values[0], signature.args[0], result)
+    def emit(context: Context, builder: ir.IRBuilder, _: object, given: Values) -> ir.Value:
+        return converted(context, builder, given[0], number, result)
 
     return result(number), emit
 
 
-@intrinsic
-def any_lane(typer: Any, condition: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        bits = ir.IntType(LANES)
-        return builder.icmp_unsigned("!=", builder.bitcast(values[0], bits), bits(0))
-
-    return types.boolean(mask), emit
+any_lane = emitted(types.boolean(mask))(is_any_set)
 
 
-@intrinsic
-def first_lane(typer: Any, values: Any) -> Any:
-    return types.float64(lanes), lambda c, builder, _, v: builder.extract_element(v[0], _INDEX(0))
+@emitted(types.float64(lanes))
+def first_lane(builder: ir.IRBuilder, values: ir.Value) -> ir.Value:
+    return builder.extract_element(values, INT32(0))
 
 
-@intrinsic
-def largest(typer: Any, values: Any) -> Any:
+@emitted(types.float64(lanes))
+def largest(builder: ir.IRBuilder, values: ir.Value) -> ir.Value:
     """The largest number in any lane."""
-
-    def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        prototype = ir.FunctionType(ir.DoubleType(), [DOUBLES])
-        name = f"llvm.vector.reduce.fmax.v{LANES}f64"
-        return builder.call(cgutils.get_or_insert_function(builder.module, prototype, name), given)
-
-    return types.float64(lanes), emit
+    return call_named(builder, f"llvm.vector.reduce.fmax.v{LANES}f64", DOUBLE, values)
 
 
-@intrinsic
-def to_float(typer: Any, integers: Any) -> Any:
-    return lanes(words), lambda context, builder, _, values: builder.uitofp(values[0], DOUBLES)
+@emitted(lanes(words))
+def to_float(builder: ir.IRBuilder, integers: ir.Value) -> ir.Value:
+    return builder.uitofp(integers, DOUBLES)

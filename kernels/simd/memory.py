@@ -8,7 +8,8 @@ import ctypes
 import math
 import operator
 import weakref
-from typing import Any, TypeAlias
+from collections.abc import Iterator
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 from llvmlite import ir
@@ -24,11 +25,21 @@ from numba.extending import (
     type_callable,
 )
 
-from swarmsweep.kernels.compiling.private import AttributeTemplate, cgutils
-from swarmsweep.kernels.simd.lanes import DOUBLES, INTEGERS, LANES, Vector, broadcast, lanes, words
+from swarmsweep.kernels.compiling.private import (
+    AttributeTemplate,
+    Context,
+    DataModelManager,
+    Intrinsic,
+    Lowered,
+    Signature,
+    Values,
+    cgutils,
+)
+from swarmsweep.kernels.simd.intrinsics import emitted
+from swarmsweep.kernels.simd.lanes import DOUBLES, INTEGERS, LANES, Vector, converted, lanes, words
+from swarmsweep.kernels.simd.values import DOUBLE, INT32, INT64, spread
 
 ALIGNMENT = 64
-_BYTE, _INTEGER = ir.IntType(8), ir.IntType(64)
 
 Row: TypeAlias = Any  # row[j] is Lanes; row[j, k] is the number in lane k
 Table: TypeAlias = Any  # table[i] is a Row
@@ -50,17 +61,17 @@ row, word_row, table = RowType(lanes), RowType(words), TableType()
 
 @register_model(RowType)
 class _RowModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: RowType) -> None:
+    def __init__(self, manager: DataModelManager, kind: RowType) -> None:
         super().__init__(manager, kind, manager.lookup(kind.vector).get_value_type().as_pointer())
 
 
 @register_model(TableType)
 class _TableModel(models.StructModel):
-    def __init__(self, manager: Any, kind: TableType) -> None:
+    def __init__(self, manager: DataModelManager, kind: TableType) -> None:
         super().__init__(manager, kind, [("first", row), ("columns", types.int64)])
 
 
-def _item(container: Any, index: Any) -> Any:
+def _item(container: types.Type, index: types.Type) -> types.Type | None:
     if isinstance(container, RowType) and isinstance(index, types.BaseTuple):
         return container.vector.element
     if isinstance(container, RowType) and isinstance(index, types.Integer):
@@ -68,119 +79,93 @@ def _item(container: Any, index: Any) -> Any:
     return row if container == table and isinstance(index, types.Integer) else None
 
 
-def _place(context: Any, builder: Any, signature: Any, values: Any) -> tuple[Any, int]:
+def _place(builder: ir.IRBuilder, start: ir.Value, index: ir.Value) -> tuple[ir.Value, int]:
     """The address of an item of a row, and its alignment."""
-    kind, index = signature.args[:2]
-    if isinstance(index, types.Integer):
-        return builder.gep(values[0], [values[1]], inbounds=True), ALIGNMENT
-    column, lane = cgutils.unpack_tuple(builder, values[1])
-    numbers = context.get_value_type(kind.vector.element).as_pointer()
-    return builder.gep(builder.bitcast(builder.gep(values[0], [column]), numbers), [lane]), 8
+    if isinstance(index.type, ir.IntType):
+        return builder.gep(start, [index], inbounds=True), ALIGNMENT
+    column, lane = cgutils.unpack_tuple(builder, index)
+    numbers = start.type.pointee.element.as_pointer()
+    return builder.gep(builder.bitcast(builder.gep(start, [column]), numbers), [lane]), 8
 
 
-@type_callable(operator.getitem)
-def _type_read(context: Any) -> Any:
-    return lambda container, index: _item(container, index)
-
-
-@type_callable(operator.setitem)
-def _type_write(context: Any) -> Any:
-    return lambda container, index, value: types.none if isinstance(container, RowType) else None
+type_callable(operator.getitem)(lambda context: _item)
+type_callable(operator.setitem)(
+    lambda context: lambda row, index, value: types.none if isinstance(row, RowType) else None
+)
 
 
 @lower_builtin(operator.getitem, RowType, types.Integer)
 @lower_builtin(operator.getitem, RowType, types.BaseTuple)
-def _read(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    address, alignment = _place(context, builder, signature, values)
+def _read(context: Context, builder: ir.IRBuilder, _: object, given: Values) -> ir.Value:
+    address, alignment = _place(builder, *given)
     return builder.load(address, align=alignment)
 
 
 @lower_builtin(operator.setitem, RowType, types.Integer, types.Any)
 @lower_builtin(operator.setitem, RowType, types.BaseTuple, types.Any)
-def _write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    item = _item(*signature.args[:2])
-    convert = broadcast if isinstance(item, Vector) else type(context).cast
-    address, alignment = _place(context, builder, signature, values)
-    builder.store(convert(context, builder, values[2], signature.args[2], item), address, alignment)
+def _write(context: Context, builder: ir.IRBuilder, call: Signature, given: Values) -> ir.Value:
+    address, alignment = _place(builder, *given[:2])
+    value = converted(context, builder, given[2], call.args[2], _item(*call.args[:2]))
+    builder.store(value, address, alignment)
     return context.get_dummy_value()
 
 
 @lower_builtin(operator.getitem, TableType, types.Integer)
-def _row_of(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    first, columns = cgutils.unpack_tuple(builder, values[0], 2)
-    return builder.gep(first, [builder.mul(values[1], columns)], inbounds=True)
+def _row_of(context: Context, builder: ir.IRBuilder, _: object, given: Values) -> ir.Value:
+    first, columns = cgutils.unpack_tuple(builder, given[0], 2)
+    return builder.gep(first, [builder.mul(given[1], columns)], inbounds=True)
 
 
-@intrinsic
-def table_at(typer: Any, address: Any, columns: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        first = builder.inttoptr(values[0], DOUBLES.as_pointer())
-        return cgutils.make_anonymous_struct(builder, [first, values[1]])
-
-    return table(types.int64, types.int64), emit
+@emitted(table(types.int64, types.int64))
+def table_at(builder: ir.IRBuilder, address: ir.Value, columns: ir.Value) -> ir.Value:
+    first = builder.inttoptr(address, DOUBLES.as_pointer())
+    return cgutils.make_anonymous_struct(builder, [first, columns])
 
 
-@intrinsic
-def locate(typer: Any, members: Any, chosen: Any) -> Any:
+@emitted(word_row(table, lanes))
+def locate(builder: ir.IRBuilder, members: ir.Value, chosen: ir.Value) -> ir.Value:
     """For each lane, the address of its own number at the start of the row that it chooses."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        def spread(number: Any) -> Any:
-            return broadcast(context, builder, number, types.int64, words)
-
-        first, columns = cgutils.unpack_tuple(builder, values[0], 2)
-        rows = builder.sext(
-            builder.fptosi(values[1], ir.VectorType(ir.IntType(32), LANES)), INTEGERS
-        )
-        offsets = builder.mul(rows, spread(builder.mul(columns, _INTEGER(8 * LANES))))
-        own = builder.add(offsets, ir.Constant(INTEGERS, [8 * k for k in range(LANES)]))
-        addresses = builder.add(own, spread(builder.ptrtoint(first, _INTEGER)))
-        space = cgutils.alloca_once(builder, INTEGERS)
-        builder.store(addresses, space)
-        return space
-
-    return word_row(table, lanes), emit
+    first, columns = cgutils.unpack_tuple(builder, members, 2)
+    rows = builder.sext(builder.fptosi(chosen, ir.VectorType(INT32, LANES)), INTEGERS)
+    offsets = builder.mul(rows, spread(builder, builder.mul(columns, INT64(8 * LANES)), LANES))
+    own = builder.add(offsets, ir.Constant(INTEGERS, [8 * k for k in range(LANES)]))
+    addresses = builder.add(own, spread(builder, builder.ptrtoint(first, INT64), LANES))
+    space = cgutils.alloca_once(builder, INTEGERS)
+    builder.store(addresses, space)
+    return space
 
 
-@intrinsic
-def gather(typer: Any, located: Any, column: Any) -> Any:
+def _places(builder: ir.IRBuilder, located: ir.Value, column: ir.Value) -> Iterator[ir.Value]:
+    """Lane by lane, the address of a column in the row that `locate` found."""
+    addresses = builder.bitcast(located, DOUBLE.as_pointer().as_pointer())
+    offset = builder.mul(column, INT64(LANES))
+    for k in range(LANES):
+        yield builder.gep(builder.load(builder.gep(addresses, [INT64(k)])), [offset])
+
+
+@emitted(lanes(word_row, types.int64))
+def gather(builder: ir.IRBuilder, located: ir.Value, column: ir.Value) -> ir.Value:
     """A column of the rows that `locate` found. They last until that `locate` runs again."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        addresses = builder.bitcast(values[0], ir.DoubleType().as_pointer().as_pointer())
-        offset, result = builder.mul(values[1], _INTEGER(LANES)), ir.Constant(DOUBLES, ir.Undefined)
-        for k in range(LANES):
-            start = builder.load(builder.gep(addresses, [_INTEGER(k)]))
-            number = builder.load(builder.gep(start, [offset]))
-            result = builder.insert_element(result, number, _INTEGER(k))
-        return result
-
-    return lanes(word_row, types.int64), emit
+    result = ir.Constant(DOUBLES, ir.Undefined)
+    for k, place in enumerate(_places(builder, located, column)):
+        result = builder.insert_element(result, builder.load(place), INT64(k))
+    return result
 
 
-@intrinsic
-def put(typer: Any, located: Any, column: Any, numbers: Any) -> Any:
+@emitted(types.none(word_row, types.int64, lanes))
+def put(builder: ir.IRBuilder, located: ir.Value, column: ir.Value, numbers: ir.Value) -> None:
     """Write to a column of the rows that `locate` found."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        addresses = builder.bitcast(values[0], ir.DoubleType().as_pointer().as_pointer())
-        offset = builder.mul(values[1], _INTEGER(LANES))
-        for k in range(LANES):
-            start = builder.load(builder.gep(addresses, [_INTEGER(k)]))
-            number = builder.extract_element(values[2], _INTEGER(k))
-            builder.store(number, builder.gep(start, [offset]))
-        return context.get_dummy_value()
-
-    return types.none(word_row, types.int64, lanes), emit
+    for k, place in enumerate(_places(builder, located, column)):
+        builder.store(builder.extract_element(numbers, INT64(k)), place)
 
 
 @intrinsic
-def local_words(typer: Any, count: Any) -> Any:
+def local_words(typer: object, count: types.Type) -> Lowered | None:
     """A row on the calling function's stack, which LLVM can keep in registers."""
     if not isinstance(count, types.IntegerLiteral):
         return None
 
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def emit(context: Context, builder: ir.IRBuilder, _: object, given: Values) -> ir.Value:
         space = cgutils.alloca_once(builder, ir.ArrayType(INTEGERS, count.literal_value))
         return builder.bitcast(space, INTEGERS.as_pointer())
 
@@ -213,18 +198,18 @@ _ALIVE: weakref.WeakValueDictionary[int, Any] = weakref.WeakValueDictionary()
 class Struct(ctypes.Structure):
     """A C struct, shared with compiled code, whose pointer fields are set from NumPy arrays."""
 
-    def __init__(self, **values: Any) -> None:
+    def __init__(self, **values: np.ndarray | float) -> None:
         super().__init__()
         self.arrays: dict[str, np.ndarray] = {}  # keeps alive what the pointers point to
         _ALIVE[ctypes.addressof(self)] = self
         self.fill(**values)
 
     @classmethod
-    def at(cls, address: int) -> Any:
+    def at(cls, address: int) -> Self:
         """The object that compiled code has handed back by address."""
         return _ALIVE[address]
 
-    def fill(self, **values: Any) -> None:
+    def fill(self, **values: object) -> None:
         kinds: dict[str, Any] = {field[0]: field[1] for field in self._fields_}
         for name, value in values.items():
             if isinstance(value, np.ndarray):
@@ -252,36 +237,40 @@ register_model(StructType)(models.OpaqueModel)
 class _StructFields(AttributeTemplate):
     key = StructType
 
-    def generic_resolve(self, struct: StructType, name: str) -> Any:
+    def generic_resolve(self, struct: StructType, name: str) -> types.Type | None:
         return struct.fields[name][1] if name in struct.fields else None
 
 
-def _field(context: Any, builder: Any, struct: StructType, pointer: Any, name: str) -> Any:
-    offset, kind = struct.fields[name]
-    address = builder.gep(builder.bitcast(pointer, _BYTE.as_pointer()), [_INTEGER(offset)])
-    return builder.bitcast(address, context.get_value_type(kind).as_pointer())
+def _field(builder: ir.IRBuilder, pointer: ir.Value, offset: int, kind: ir.Type) -> ir.Value:
+    address = builder.gep(builder.bitcast(pointer, cgutils.voidptr_t), [INT64(offset)])
+    return builder.bitcast(address, kind.as_pointer())
 
 
 @lower_getattr_generic(StructType)
-def _read_field(context: Any, builder: Any, struct: StructType, pointer: Any, name: str) -> Any:
-    return builder.load(_field(context, builder, struct, pointer, name))
+def _read_field(
+    context: Context, builder: ir.IRBuilder, struct: StructType, pointer: ir.Value, name: str
+) -> ir.Value:
+    offset, kind = struct.fields[name]
+    return builder.load(_field(builder, pointer, offset, context.get_value_type(kind)))
 
 
 @lower_setattr_generic(StructType)
-def _write_field(context: Any, builder: Any, signature: Any, values: Any, name: str) -> None:
-    struct, given = signature.args
-    value = context.cast(builder, values[1], given, struct.fields[name][1])
-    builder.store(value, _field(context, builder, struct, values[0], name))
+def _write_field(
+    context: Context, builder: ir.IRBuilder, call: Signature, given: Values, name: str
+) -> None:
+    offset, kind = call.args[0].fields[name]
+    value = context.cast(builder, given[1], call.args[1], kind)
+    builder.store(value, _field(builder, given[0], offset, value.type))
 
 
-def _caller(result: Any) -> Any:
+def _caller(result: types.Type) -> Intrinsic:
     @intrinsic
-    def call(typer: Any, address: Any, *arguments: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            passed = cgutils.unpack_tuple(builder, values[1])
+    def call(typer: object, address: types.Type, *arguments: types.Type) -> Lowered:
+        def emit(context: Context, builder: ir.IRBuilder, _: object, given: Values) -> ir.Value:
+            passed = cgutils.unpack_tuple(builder, given[1])
             kinds = [value.type for value in passed]
             prototype = ir.FunctionType(context.get_value_type(result), kinds)
-            return builder.call(builder.inttoptr(values[0], prototype.as_pointer()), passed)
+            return builder.call(builder.inttoptr(given[0], prototype.as_pointer()), passed)
 
         return result(types.int64, types.StarArgTuple.from_types(arguments)), emit
 

@@ -23,7 +23,7 @@ def bits_of(number: float) -> int:
     return int(struct.unpack("<q", struct.pack("<d", number))[0])
 
 
-def _splat(kind: Any, number: str) -> Any:
+def _splat(kind: ir.VectorType, number: str) -> ir.Constant:
     """llvmlite would spell out every lane, which is slow to write and to parse."""
     constant = ir.FormattedConstant(kind.element, "")
     constant.type = kind
@@ -31,10 +31,42 @@ def _splat(kind: Any, number: str) -> Any:
     return constant
 
 
+def spread(builder: ir.IRBuilder, scalar: ir.Value, width: int) -> ir.Value:
+    """A vector with the same value in each lane."""
+    blank = ir.Constant(ir.VectorType(scalar.type, width), ir.Undefined)
+    first = builder.insert_element(blank, scalar, INT32(0))
+    return builder.shuffle_vector(first, blank, ir.Constant(ir.VectorType(INT32, width), None))
+
+
+def is_any_set(builder: ir.IRBuilder, flags: ir.Value) -> ir.Value:
+    bits = ir.IntType(flags.type.count)
+    return builder.icmp_unsigned("!=", builder.bitcast(flags, bits), bits(0))
+
+
+def call_named(builder: ir.IRBuilder, name: str, result: ir.Type, *given: ir.Value) -> ir.Value:
+    """Call an LLVM intrinsic, or a C function that is known by its name."""
+    prototype = ir.FunctionType(result, [argument.type for argument in given])
+    function = builder.module.globals.get(name) or ir.Function(builder.module, prototype, name)
+    return builder.call(function, given)
+
+
+def function_in(
+    module: ir.Module, name: str, definition: Callable[..., "Real"], width: int, count: int = 1
+) -> ir.Function:
+    """The definition, as a function of so many vectors that the module holds once."""
+    if name not in module.globals:
+        reals = ir.VectorType(DOUBLE, width)
+        function = ir.Function(module, ir.FunctionType(reals, [reals] * count), name)
+        function.linkage = "internal"
+        writer = Writer(function, width)
+        writer.builder.ret(definition(*(Real(writer, given) for given in function.args)).value)
+    return module.globals[name]
+
+
 class Writer:
     """One LLVM function as it is being written, over vectors of `width` lanes."""
 
-    def __init__(self, function: Any, width: int) -> None:
+    def __init__(self, function: ir.Function, width: int) -> None:
         self.function, self.module, self.width = function, function.module, width
         self.builder = ir.IRBuilder(function.append_basic_block())
         self.reals, self.words, self.flags = (ir.VectorType(t, width) for t in (DOUBLE, INT64, BIT))
@@ -51,33 +83,19 @@ class Writer:
             return value
         return Word(self, _splat(self.words, str(value)))
 
-    def broadcast(self, scalar: Any) -> Any:
-        blank = ir.Constant(ir.VectorType(scalar.type, self.width), ir.Undefined)
-        first = self.builder.insert_element(blank, scalar, INT32(0))
-        zeros = ir.Constant(ir.VectorType(INT32, self.width), None)
-        return self.builder.shuffle_vector(first, blank, zeros)
+    def broadcast(self, scalar: ir.Value) -> ir.Value:
+        return spread(self.builder, scalar, self.width)
 
-    def call(self, name: str, result: Any, *arguments: Any) -> Any:
-        """Call an LLVM intrinsic or a function of the C library."""
-        prototype = ir.FunctionType(result, [argument.type for argument in arguments])
-        function = self.module.globals.get(name) or ir.Function(self.module, prototype, name)
-        return self.builder.call(function, arguments)
+    def call(self, name: str, result: ir.Type, *arguments: ir.Value) -> ir.Value:
+        return call_named(self.builder, name, result, *arguments)
 
     def apart(self, definition: Callable[..., "Real"], *arguments: "Real") -> "Real":
         """`definition(*arguments)`, as a call to a function that the module holds once."""
         name = f"{definition.__module__.rpartition('.')[2]}.{definition.__name__}"
-        function = self.module.globals.get(name)
-        if function is None:
-            prototype = ir.FunctionType(self.reals, [self.reals] * len(arguments))
-            function = ir.Function(self.module, prototype, name)
-            function.linkage = "internal"
-            inner = Writer(function, self.width)
-            inner.builder.ret(
-                definition(*(Real(inner, argument) for argument in function.args)).value
-            )
+        function = function_in(self.module, name, definition, self.width, len(arguments))
         return Real(self, self.builder.call(function, [argument.value for argument in arguments]))
 
-    def table(self, name: str, numbers: Sequence[float] | np.ndarray) -> Any:
+    def table(self, name: str, numbers: Sequence[float] | np.ndarray) -> ir.GlobalVariable:
         """The address of constant numbers that the module holds once."""
         if name not in self.module.globals:
             data = bytearray(np.asarray(numbers, float).tobytes())
@@ -87,13 +105,13 @@ class Writer:
             variable.linkage, variable.align = "internal", 64
         return self.module.globals[name]
 
-    def offset(self, address: Any, count: Any, unit: Any = DOUBLE) -> Any:
+    def offset(self, address: ir.Value, count: ir.Value | int, unit: ir.Type = DOUBLE) -> ir.Value:
         """The address `count` units further on."""
         count = INT64(count) if isinstance(count, int) else count
         start = self.builder.bitcast(address, POINTER) if address.type != POINTER else address
         return self.builder.gep(start, [count], source_etype=unit)
 
-    def gather(self, address: Any, index: "Real") -> "Real":
+    def gather(self, address: ir.Value, index: "Real") -> "Real":
         """Each lane's own entry of a table. The index must be whole, and within the table."""
         places = self.builder.fptosi(index.value, ir.VectorType(INT32, self.width))
         result = ir.Constant(self.reals, ir.Undefined)
@@ -103,7 +121,7 @@ class Writer:
         return Real(self, result)
 
     @contextlib.contextmanager
-    def loop(self, count: Any, carried: list[Any]) -> Iterator[Any]:
+    def loop(self, count: ir.Value, carried: list[ir.Value]) -> Iterator[ir.Value]:
         """Repeat the body at least once, and give it the index.
 
         `carried` holds LLVM values. The body reads and replaces them, and they outlive the loop.
@@ -125,29 +143,25 @@ class Writer:
 
 
 class _Value:
-    def __init__(self, writer: Writer, value: Any) -> None:
+    def __init__(self, writer: Writer, value: ir.Value) -> None:
         self.writer, self.value = writer, value
 
     def __bool__(self) -> bool:
         raise TypeError("lanes differ: choose with `where`")
 
 
+def _flag_operator(instruction: str) -> Callable[["Flag", "Flag"], "Flag"]:
+    return lambda a, b: Flag(a.writer, getattr(a.writer.builder, instruction)(a.value, b.value))
+
+
 class Flag(_Value):
-    def __and__(self, other: "Flag") -> "Flag":
-        return Flag(self.writer, self.writer.builder.and_(self.value, other.value))
-
-    def __or__(self, other: "Flag") -> "Flag":
-        return Flag(self.writer, self.writer.builder.or_(self.value, other.value))
-
-    def __xor__(self, other: "Flag") -> "Flag":
-        return Flag(self.writer, self.writer.builder.xor(self.value, other.value))
+    __and__, __or__, __xor__ = _flag_operator("and_"), _flag_operator("or_"), _flag_operator("xor")
 
     def __invert__(self) -> "Flag":
         return self ^ Flag(self.writer, _splat(self.writer.flags, "true"))
 
-    def any_lane(self) -> Any:
-        builder, bits = self.writer.builder, ir.IntType(self.writer.width)
-        return builder.icmp_unsigned("!=", builder.bitcast(self.value, bits), bits(0))
+    def any_lane(self) -> ir.Value:
+        return is_any_set(self.writer.builder, self.value)
 
 
 def _word_operator(instruction: str) -> Callable[["Word", "Word | int"], "Word"]:
@@ -180,8 +194,8 @@ class Word(_Value):
         return (self | bits_of(2.0**52)).as_real() - 2.0**52
 
 
-def _real_operator(instruction: str, swapped: bool = False) -> Callable[["Real", Any], "Real"]:
-    def apply(a: "Real", b: Any) -> "Real":
+def _real_operator(instruction: str, swapped: bool = False) -> Callable[["Real", object], "Real"]:
+    def apply(a: "Real", b: object) -> "Real":
         if not isinstance(b, Real | float | int):
             return NotImplemented
         operands = [a.value, a.writer.real(b).value]
@@ -193,7 +207,7 @@ def _real_operator(instruction: str, swapped: bool = False) -> Callable[["Real",
 
 
 def _comparison(symbol: str) -> Callable[["Real", Any], Any]:
-    def compare(a: "Real", b: Any) -> Flag:
+    def compare(a: "Real", b: "Real | float") -> Flag:
         builder = a.writer.builder
         emit = builder.fcmp_unordered if symbol == "!=" else builder.fcmp_ordered
         return Flag(a.writer, emit(symbol, a.value, a.writer.real(b).value))

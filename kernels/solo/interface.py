@@ -1,20 +1,25 @@
-"""One run at a time: the `run` that solo optimisers, ours and users', are given.
+"""A solo optimiser's `run`, made twice: as a type for compiled code, and as `PythonRun`.
 
-It exists twice, with the same attributes: as a type for compiled code, and as `PythonRun`. Both go
-through the recorder in lane 0, so neither can overspend the budget.
+The two have the same attributes. Both go through the recorder in lane 0, so neither can overspend
+the budget.
 """
 
 import ctypes
 import functools
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
+from llvmlite import ir
 from numba import carray, extending, types
 from numba.extending import intrinsic, models, overload_attribute, overload_method, register_model
+from numpy.typing import ArrayLike
 
 from swarmsweep.kernels.compiling.decorators import IEEE, cached_jit, kernel, rare
+from swarmsweep.kernels.compiling.private import Lowered
 from swarmsweep.kernels.problem.bridge import CONSTRAINTS, EQUALITIES, INEQUALITIES, split_values
 from swarmsweep.kernels.run.recorder import FAILED, begin, finish, running
+from swarmsweep.kernels.simd.intrinsics import emitted, pointer_at
 from swarmsweep.kernels.solo.ranking import better, better_rows, listed_rows, order_rows
 from swarmsweep.kernels.solo.scored import Scored, Scores, is_list_of_scores, rows_of
 from swarmsweep.kernels.solo.scoring import (
@@ -41,19 +46,12 @@ class SoloType(types.Type):
 
 SOLO = SoloType()
 register_model(SoloType)(models.OpaqueModel)
+solo_at = pointer_at(SOLO)
 
 
-@intrinsic
-def state_of(typer: Any, solo: Any) -> Any:
-    return RUN(SOLO), lambda context, builder, signature, given: given[0]
-
-
-@intrinsic
-def solo_at(typer: Any, address: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        return builder.inttoptr(given[0], context.get_value_type(SOLO))
-
-    return SOLO(types.int64), emit
+@emitted(RUN(SOLO))
+def state_of(builder: ir.IRBuilder, solo: ir.Value) -> ir.Value:
+    return solo
 
 
 @kernel
@@ -94,13 +92,13 @@ def _discrete(run: Run) -> np.ndarray:
 
 
 @rare
-def _evaluate_all(run: Run, points: Any) -> list[Scored]:
+def _evaluate_all(run: Run, points: np.ndarray) -> list[Scored]:
     rows = evaluate_rows(run, points)
     return [scored_at(rows, i) for i in range(len(rows))]
 
 
 @intrinsic
-def _read_only(typer: Any, array: Any) -> Any:
+def _read_only(typer: object, array: types.Array) -> Lowered:
     """A change to the bounds would reach the engine, and every later run."""
     return array.copy(readonly=True)(array), lambda context, builder, signature, given: given[0]
 
@@ -113,7 +111,7 @@ def short_seed(seed: int) -> int:
 
 # Numba compares these functions' signatures with their results', annotations included.
 _OPTIONS = {"jit_options": {"forceinline": True, **IEEE}}
-_ATTRIBUTES: dict[str, Any] = {
+_ATTRIBUTES: dict[str, Callable[[Solo], object]] = {
     "lower": lambda run: _read_only(carray(state_of(run).lower, state_of(run).dims)),
     "upper": lambda run: _read_only(carray(state_of(run).upper, state_of(run).dims)),
     "discrete": lambda run: _discrete(state_of(run)),
@@ -123,27 +121,23 @@ _ATTRIBUTES: dict[str, Any] = {
     "budget": lambda run: state_of(run).budget,
     "seed": lambda run: short_seed(state_of(run).seeds[state_of(run).first]),
 }
-_BETTER: dict[tuple[bool, bool], Any] = {  # by whether each side is a list
+_BETTER = {  # by whether each side is a list
     (False, False): lambda run, a, b: better(state_of(run), a, b),
     (False, True): lambda run, a, b: better_rows(state_of(run), listed_rows([a]), listed_rows(b)),
     (True, False): lambda run, a, b: better_rows(state_of(run), listed_rows(a), listed_rows([b])),
     (True, True): lambda run, a, b: better_rows(state_of(run), listed_rows(a), listed_rows(b)),
 }
+_METHODS = {  # each is given the types of the arguments, and returns what to compile
+    "evaluate": lambda run, x: lambda run, x: evaluate_one(state_of(run), x),
+    "evaluate_all": lambda run, points: lambda run, points: _evaluate_all(state_of(run), points),
+    "better": lambda run, a, b: _BETTER[is_list_of_scores(a), is_list_of_scores(b)],
+    "order": lambda run, scores: lambda run, scores: order_rows(state_of(run), listed_rows(scores)),
+    "constraints": lambda run: lambda run: _constraints(run),
+}
 for _name, _getter in _ATTRIBUTES.items():
     overload_attribute(SoloType, _name, **_OPTIONS)((lambda got: lambda run: got)(_getter))
-overload_method(SoloType, "evaluate", **_OPTIONS)(
-    lambda run, x: lambda run, x: evaluate_one(state_of(run), x)
-)
-overload_method(SoloType, "evaluate_all", **_OPTIONS)(
-    lambda run, points: lambda run, points: _evaluate_all(state_of(run), points)
-)
-overload_method(SoloType, "better", **_OPTIONS)(
-    lambda run, a, b: _BETTER[is_list_of_scores(a), is_list_of_scores(b)]
-)
-overload_method(SoloType, "order", **_OPTIONS)(
-    lambda run, scores: lambda run, scores: order_rows(state_of(run), listed_rows(scores))
-)
-overload_method(SoloType, "constraints", **_OPTIONS)(lambda run: lambda run: _constraints(run))
+for _name, _method in _METHODS.items():
+    overload_method(SoloType, _name, **_OPTIONS)(_method)
 
 
 def _begin_or_finish(address: int, finishing: bool) -> None:
@@ -153,11 +147,11 @@ def _begin_or_finish(address: int, finishing: bool) -> None:
         begin(state_at(address))
 
 
-def _evaluate_at(address: int, x: np.ndarray) -> tuple[Any, ...]:
+def _evaluate_at(address: int, x: np.ndarray) -> tuple[float, float, float, bool, float]:
     return evaluate_one(state_at(address), x)[:]
 
 
-def _better_at(address: int, a: Any, b: Any) -> bool:
+def _better_at(address: int, a: Sequence[float], b: Sequence[float]) -> bool:
     first, second = Scored(a[0], 0.0, a[2], False, a[1]), Scored(b[0], 0.0, b[2], False, b[1])
     return better(state_at(address), first, second)
 
@@ -174,11 +168,11 @@ def _order_rows_at(address: int, rows: np.ndarray) -> np.ndarray:
     return order_rows(state_at(address), rows)
 
 
-def _of_tables(function: Any, tables: int) -> Any:
+def _of_tables(function: Callable[..., np.ndarray], tables: int) -> Callable[..., np.ndarray]:
     return cached_jit(function, (types.int64, *[types.float64[:, ::1]] * tables))
 
 
-def compiled_begin_or_finish() -> Any:
+def compiled_begin_or_finish() -> Callable[..., None]:
     """A compiled function of (the address of a run, whether to finish it rather than begin it)."""
     return cached_jit(_begin_or_finish, (types.int64, types.boolean))
 
@@ -212,14 +206,14 @@ class PythonRun:
     def running(self) -> bool:
         return self.evaluations < self.budget and not self._run.stop
 
-    def evaluate(self, x: Any) -> Scored:
+    def evaluate(self, x: ArrayLike) -> Scored:
         if self._run.evaluations >= self.budget or self._run.stop:
             raise Stop
         if (point := np.array(x, float)).ndim != 1:
             raise ValueError(POINT_SHAPE)
         return Scored(*self._evaluate(self._address, point))
 
-    def evaluate_all(self, points: Any) -> Scores:
+    def evaluate_all(self, points: ArrayLike) -> Scores:
         table, affordable = np.array(points, float, order="C"), self.budget - self._run.evaluations
         if table.ndim != 2 and table.size:
             raise ValueError(POINTS_SHAPE)
@@ -231,7 +225,7 @@ class PythonRun:
                 return Scores(rows)
         raise Stop
 
-    def order(self, scores: Any) -> np.ndarray:
+    def order(self, scores: Iterable[Scored]) -> np.ndarray:
         return self._order_rows(self._address, rows_of(scores))
 
     def better(self, a: Any, b: Any) -> Any:

@@ -4,13 +4,13 @@ import ctypes
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numba
 import numpy as np
 from numba import types
 
 from swarmsweep.kernels.compiling.decorators import cache_of, cached_jit, specialise
+from swarmsweep.kernels.compiling.private import CPUDispatcher, Intrinsic
 from swarmsweep.kernels.declare.algorithm import Optimiser
 from swarmsweep.kernels.declare.parameters import Parameter, settings_reader
 from swarmsweep.kernels.solo.interface import Stop, compiled_begin_or_finish, solo_at
@@ -19,8 +19,8 @@ from swarmsweep.kernels.state.run import Run, state_at
 SOLO_SIGNATURE = (types.int64, numba.typeof(np.random.default_rng(0)))
 
 # Given their values for each solo optimiser by `specialise`.
-SEARCH: Any = None
-READ: Any = None
+SEARCH: CPUDispatcher = None
+READ: Intrinsic = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,13 +56,11 @@ def entry_point(
     return specialise(_enter, name, SEARCH=search, READ=settings_reader(parameters, scalars=True))
 
 
-def one_at_a_time(
-    search: Callable[[Run, np.random.Generator], None],
-) -> Callable[[Run, int], None]:
+def one_at_a_time(search: Callable[[Run, np.random.Generator], None]) -> Callable[[Run, int], None]:
     begin_or_finish = compiled_begin_or_finish()
 
     def run_one(run: Run, seed: int) -> None:
-        begin_or_finish(ctypes.addressof(run), False)
+        begin_or_finish(ctypes.addressof(run), finishing=False)
         try:
             search(run, np.random.Generator(np.random.SFC64(seed)))
         except Stop:
@@ -70,6 +68,6 @@ def one_at_a_time(
         except Exception:
             if not run.overdraft:  # past the budget, an optimiser is fed scores that are no scores
                 raise
-        begin_or_finish(ctypes.addressof(run), True)
+        begin_or_finish(ctypes.addressof(run), finishing=True)
 
     return run_one

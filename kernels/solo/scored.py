@@ -7,8 +7,9 @@ arrays. In Python they are a `Scores`, which does the same over one array, for s
 import operator
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, MutableSequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, MutableSequence, Sequence
+from types import FunctionType
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numba import types
@@ -29,11 +30,15 @@ class Scored(NamedTuple):
     measure: float  # the violation as the rule measures it
 
 
+Order: TypeAlias = Callable[[Scored, Scored], bool]
+Index: TypeAlias = int | slice | Sequence[int] | np.ndarray
+
+
 def warn_when_ordered(kind: type) -> None:
     """A score is a tuple, so `<` works on it, and goes on working."""
 
-    def warning(compare: Any) -> Any:
-        def method(first: Any, second: Any) -> Any:
+    def warning(compare: Order) -> Order:
+        def method(first: Scored, second: Scored) -> bool:
             caller = sys._getframe(1)
             where = f" ({caller.f_code.co_filename}, line {caller.f_lineno})"
             warnings.warn(COMPARED_BY_COST.format(where=where), stacklevel=2)
@@ -48,7 +53,7 @@ def warn_when_ordered(kind: type) -> None:
 warn_when_ordered(Scored)
 
 
-def rows_of(scores: Any) -> np.ndarray:
+def rows_of(scores: Scored | Iterable[Scored]) -> np.ndarray:
     """An array with a row for each score, and a column for each field."""
     if isinstance(scores, Scores):
         return scores.rows
@@ -87,10 +92,10 @@ class Scores(MutableSequence[Scored]):
         rows = self.rows[index]
         return _scored(rows.tolist()) if rows.ndim == 1 else Scores(rows.copy())
 
-    def __setitem__(self, index: Any, scores: Any) -> None:
+    def __setitem__(self, index: Index, scores: Scored | Iterable[Scored]) -> None:
         self.rows[index] = scores if isinstance(scores, Scored) else rows_of(scores)
 
-    def __delitem__(self, index: Any) -> None:
+    def __delitem__(self, index: Index) -> None:
         self.rows = np.delete(self.rows, index, axis=0)
 
     def insert(self, index: int, value: Scored) -> None:
@@ -107,7 +112,9 @@ class Scores(MutableSequence[Scored]):
     def __radd__(self, others: Iterable[Scored]) -> "Scores":
         return Scores(np.vstack([rows_of(others), self.rows]))
 
-    def __array_function__(self, function: Any, kinds: Any, given: Any, options: Any) -> Any:
+    def __array_function__(
+        self, function: FunctionType, kinds: object, given: Any, options: object
+    ) -> "Scores":
         if function in (np.concatenate, np.hstack):
             return Scores(np.vstack([rows_of(part) for part in given[0]]))
         if function is np.where:
@@ -122,7 +129,7 @@ class Scores(MutableSequence[Scored]):
         return repr(list(self))
 
 
-def is_list_of_scores(kind: Any) -> bool:
+def is_list_of_scores(kind: types.Type) -> bool:
     return isinstance(kind, types.List) and getattr(kind.dtype, "instance_class", None) is Scored
 
 
@@ -148,11 +155,11 @@ def _put(scores, index, others):  # type: ignore[no-untyped-def]
         scores[places[k]] = new[k]
 
 
-def _is_picking(scores: Any, index: Any) -> bool:
+def _is_picking(scores: types.Type, index: types.Type) -> bool:
     return is_list_of_scores(scores) and isinstance(index, types.Array) and index.ndim == 1
 
 
-def _column(field: int) -> Any:
+def _column(field: int) -> Callable[[types.Type], Callable[[list[Scored]], np.ndarray] | None]:
     def column(scores):  # type: ignore[no-untyped-def]
         return np.array([score[field] for score in scores])
 

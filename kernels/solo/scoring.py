@@ -10,22 +10,14 @@ import math
 import numpy as np
 
 from swarmsweep.kernels.compiling.decorators import kernel, rare
-from swarmsweep.kernels.problem.bridge import CONSTRAINTS, COST, EQUALITIES, INEQUALITIES
+from swarmsweep.kernels.problem.bridge import EQUALITIES, INEQUALITIES, score_values
 from swarmsweep.kernels.run.recorder import evaluate, evaluate_nan, record_batch, running
 from swarmsweep.kernels.simd.lanes import LANES, any_lane, first_lane
-from swarmsweep.kernels.simd.memory import Row, call
+from swarmsweep.kernels.simd.memory import call
 from swarmsweep.kernels.solo.scored import Scored
 from swarmsweep.kernels.state.grids import snap
 from swarmsweep.kernels.state.run import Run
-from swarmsweep.kernels.state.scores import (
-    MEASURE_ROW,
-    Score,
-    add_constraint,
-    clamp,
-    score_cost,
-    settle,
-    store_score,
-)
+from swarmsweep.kernels.state.scores import MEASURE_ROW, Score, clamp, store_score
 
 # Compiled code leaks memory when an exception passes through it. So an optimiser may finish its
 # generation past the budget, with nothing evaluated, and is thrown out only if it does not stop.
@@ -118,22 +110,12 @@ def score_batch(run: Run, count: int) -> bool:
     if run.values_block:
         if call(run.values_block, x, run.value_rows):
             return False
-        store_score(run.batch_scores, _score_of_values(run, run.value_rows))
+        inequalities, equalities = run.value_rows[INEQUALITIES, 0], run.value_rows[EQUALITIES, 0]
+        store_score(run.batch_scores, score_values(run, run.value_rows, inequalities, equalities))
     elif call(run.batch_block, x, run.batch_scores, run):
         return False
     record_batch(run, x, run.batch_scores, count)
     return True
-
-
-@kernel
-def _score_of_values(run: Run, rows: Row) -> Score:
-    equalities = CONSTRAINTS + int(rows[INEQUALITIES, 0])
-    score = score_cost(run.sign * rows[COST])
-    for j in range(CONSTRAINTS, equalities):
-        score = add_constraint(score, rows[j])
-    for j in range(equalities, equalities + int(rows[EQUALITIES, 0])):
-        score = add_constraint(score, abs(rows[j]) - run.equality_tolerance)
-    return settle(score)
 
 
 @rare

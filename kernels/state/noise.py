@@ -8,7 +8,6 @@ functions, so they are the numbers that the function would have drawn in Python.
 import ctypes
 import functools
 import importlib
-from typing import Any
 
 import numpy as np
 from numba import types
@@ -44,7 +43,7 @@ def c_functions(methods: tuple[str, ...]) -> np.ndarray:
     return np.array([_c_function(method) for method in methods], np.int64)
 
 
-def _draw(state: int, functions: Any, evaluations: int, drawn: Any) -> None:
+def _draw(state: int, functions: np.ndarray, evaluations: int, drawn: np.ndarray) -> None:
     for _ in range(evaluations):
         for j in range(len(functions)):
             drawn[j] = call_for_real(functions[j], state)

@@ -1,12 +1,11 @@
 """The state of a block of up to LANES runs, shared between Python and compiled code."""
 
 from collections.abc import Callable
-from typing import Any
 
 from numba import types
-from numba.extending import intrinsic
 
 from swarmsweep.kernels.compiling.decorators import kernel, rare
+from swarmsweep.kernels.simd.intrinsics import pointer_at
 from swarmsweep.kernels.simd.lanes import LANES
 from swarmsweep.kernels.simd.memory import (
     ALIGNMENT,
@@ -136,16 +135,11 @@ RUN = StructType(Run)
 OPTIMISER = types.void(RUN)
 
 
-@intrinsic
-def state_at(typer: object, address: types.Type) -> object:
-    """The run at an address."""
-    return RUN(types.int64), lambda context, builder, _, given: builder.inttoptr(
-        given[0], context.get_value_type(RUN)
-    )
+state_at = pointer_at(RUN)
 
 
-_calloc: Any = types.ExternalFunction("calloc", types.int64(types.int64, types.int64))
-_free: Any = types.ExternalFunction("free", types.void(types.int64))
+_calloc = types.ExternalFunction("calloc", types.int64(types.int64, types.int64))
+_free = types.ExternalFunction("free", types.void(types.int64))
 
 
 @kernel

@@ -11,6 +11,7 @@ import functools
 import hashlib
 import sys
 import types
+from collections.abc import Callable, Mapping
 from importlib.machinery import PathFinder
 from importlib.util import resolve_name
 from pathlib import Path
@@ -52,7 +53,7 @@ class Digest:
     every look. So are those objects of libraries that hold more than data.
     """
 
-    def __init__(self, function: Any, pins: Pins) -> None:
+    def __init__(self, function: object, pins: Pins) -> None:
         self.modules: set[str] = set()  # the user's own, as reached
         self.imports: set[str] = set()  # the user's own, imported inside a function
         self.has_jitted = False
@@ -69,11 +70,11 @@ class Digest:
         while known != [len(names) for names in growing]:
             known = [len(names) for names in growing]
             self.parts: dict[str, str] = {}  # by name, to say what has changed
-            self.functions: list[Any] = []  # the user's own, as reached
-            self.library_objects: list[Any] = []
+            self.functions: list[types.FunctionType] = []  # the user's own, as reached
+            self.library_objects: list[object] = []
             self.unpinned: Pins = {}  # all else that could turn out to be state
-            self._state: list[Any] = []
-            self._seen: dict[int, list[Any]] = {}
+            self._state: list[object] = []
+            self._seen: dict[int, list[object]] = {}
             self.parts["the function"] = _hash(self._describe(function))
         self.value = _hash(sorted(self.parts.items()))
 
@@ -85,7 +86,7 @@ class Digest:
         """The pinned state as it is now."""
         return pickled_hash(self._state)
 
-    def _describe(self, value: Any) -> Any:
+    def _describe(self, value: object) -> object:
         if isinstance(value, enum.Enum):
             return value.name, self._describe(value.value)
         if isinstance(value, _PLAIN):
@@ -104,7 +105,7 @@ class Digest:
             seen[1] = _hash(self._container(value))
         return self._seen[id(value)][1]
 
-    def _container(self, value: Any) -> Any:
+    def _container(self, value: Any) -> object:
         if isinstance(value, list | np.ndarray):
             return [self._describe(item) for item in getattr(value, "flat", value)]
         if isinstance(value, dict):
@@ -127,9 +128,8 @@ class Digest:
         if isinstance(value, types.FunctionType) and self._is_users(value):
             return self._function(value)
         if isinstance(value, type) and self._is_users(value):
-            return self._members(value, vars(value), self._used_of(value)), self._describe(
-                value.__bases__
-            )
+            members = self._members(value, vars(value), self._used_of(value))
+            return members, self._describe(value.__bases__)
         if callable(wrapped := getattr(value, "__wrapped__", None)):  # a cache, or a problem
             return self._describe(wrapped)
         if isinstance(value, type | types.FunctionType | types.BuiltinFunctionType | np.ufunc):
@@ -160,7 +160,7 @@ class Digest:
         is_made = kind.__name__ in self._attributes
         return self._attributes | methods - {*_NEVER_RUN, *(() if is_made else _CONSTRUCTORS)}
 
-    def _instance(self, value: Any) -> Any:
+    def _instance(self, value: object) -> object:
         slots = (name for kind in type(value).__mro__ for name in getattr(kind, "__slots__", ()))
         held = {name: getattr(value, name) for name in slots if hasattr(value, name)}
         held |= getattr(value, "__dict__", {})
@@ -175,7 +175,7 @@ class Digest:
         names -= {name for name in names if (None, name) in self._written} - set(first_names)
         return self._members(value, held, names), kind
 
-    def _is_users(self, value: Any) -> bool:
+    def _is_users(self, value: object) -> bool:
         module = getattr(value, "__module__", None)
         ours = str(module).startswith(("swarmsweep.", "_cython"))
         is_at_home = module == self._home and isinstance(value, types.FunctionType)
@@ -183,7 +183,7 @@ class Digest:
             self.modules.add(module or "__main__")
         return users
 
-    def _function(self, function: Any) -> Any:
+    def _function(self, function: types.FunctionType) -> object:
         self.functions.append(function)
         names, scope = names_in(function.__code__), id(function.__globals__)
         self._attributes |= names.attributes | set(names.globals)
@@ -210,11 +210,9 @@ class Digest:
         folders, whole_name = None, ""
         for part in name.split("."):
             whole_name = f"{whole_name}.{part}".lstrip(".")
-            spec = (
-                None
-                if whole_name in sys.stdlib_module_names
-                else PathFinder.find_spec(whole_name, folders)
-            )
+            if whole_name in sys.stdlib_module_names:
+                return
+            spec = PathFinder.find_spec(whole_name, folders)
             if not spec or (spec.origin and is_installed(spec.origin)):
                 return
             if spec.origin:
@@ -222,14 +220,14 @@ class Digest:
                 self._note(whole_name, Path(spec.origin).read_bytes())
             folders = list(spec.submodule_search_locations or ())
 
-    def _note(self, name: str, description: Any) -> None:
+    def _note(self, name: str, description: object) -> None:
         self.parts[name] = _hash((self.parts.get(name), description))
 
-    def _members(self, owner: Any, space: Any, wanted: set[str]) -> Any:
+    def _members(self, owner: object, space: Mapping[str, object], wanted: set[str]) -> object:
         scope = id(space) if isinstance(owner, types.ModuleType) else None
         return [(n, self._member(owner, n, space[n], scope)) for n in sorted(wanted & space.keys())]
 
-    def _member(self, owner: Any, name: str, value: Any, scope: int | None = None) -> Any:
+    def _member(self, owner: object, name: str, value: Any, scope: int | None = None) -> object:
         if not isinstance(value, _STATE) and data_in(value) is None:
             return self._describe(value)
         is_attribute = not isinstance(owner, types.FunctionType) or scope is None
@@ -246,7 +244,7 @@ class Digest:
         self.unpinned[id(owner), name] = owner, _hash(self._describe(value))
         return self.unpinned[id(owner), name][1]
 
-    def _settings_in(self, state: dict[Any, Any]) -> Any:
+    def _settings_in(self, state: dict[str, object]) -> object:
         """A dict that the function writes to may hold numbers too that it only reads, by name."""
         first_keys = self._pins.setdefault((id(state), None), (state, frozenset(state)))[1]
         keys = (self._texts - self._written_keys) & first_keys & state.keys()
@@ -256,7 +254,7 @@ class Digest:
             if isinstance(state[key], _PLAIN)
         ]
 
-    def _pin(self, owner: Any, name: str | None, describe: Any) -> str:
+    def _pin(self, owner: object, name: str | None, describe: Callable[[], object]) -> str:
         if (id(owner), name) not in self._pins:
             self._pins[id(owner), name] = owner, _hash(describe())
         return self._pins[id(owner), name][1]

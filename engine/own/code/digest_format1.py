@@ -12,6 +12,7 @@ import functools
 import hashlib
 import sys
 import types
+from collections.abc import Mapping
 from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
@@ -27,20 +28,13 @@ from swarmsweep.kernels.tracing.references import (
     is_installed,
     is_users_module,
 )
+from swarmsweep.own.code.digest import Pins
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, np.generic, enum.Enum, range, slice)
 _STATE = (*_PLAIN, list, dict, set, collections.deque, np.ndarray)
 _MUTATORS = (
-    "add",
-    "append",
-    "clear",
-    "extend",
-    "insert",
-    "pop",
-    "put",
-    "setdefault",
-    "update",
-    "write",
+    *("add", "append", "clear", "extend", "insert"),
+    *("pop", "put", "setdefault", "update", "write"),
 )
 _NAMED_LOADS = ("LOAD_GLOBAL", "LOAD_DEREF", "LOAD_ATTR", "LOAD_METHOD")
 
@@ -50,26 +44,18 @@ def _hash(text: object) -> str:
 
 
 def _named(code: types.CodeType, *operations: str) -> list[str]:
-    return [
-        instruction.argval
-        for instruction in instructions_in(code)
-        if instruction.opname in operations
-    ]
+    return [step.argval for step in instructions_in(code) if step.opname in operations]
 
 
 def _written(code: types.CodeType) -> set[str]:
     changes, last_loaded = set(), {}
-    for instruction in instructions_in(code):
-        start = (
-            (instruction.positions.lineno, instruction.positions.col_offset)
-            if instruction.positions
-            else None
-        )
-        is_load = instruction.opname in _NAMED_LOADS
-        if instruction.opname == "STORE_SUBSCR" or (is_load and instruction.argval in _MUTATORS):
+    for step in instructions_in(code):
+        start = (step.positions.lineno, step.positions.col_offset) if step.positions else None
+        is_load = step.opname in _NAMED_LOADS
+        if step.opname == "STORE_SUBSCR" or (is_load and step.argval in _MUTATORS):
             changes.add(start)
         elif is_load:
-            last_loaded[start] = instruction.argval
+            last_loaded[start] = step.argval
     rebound = set(_named(code, "STORE_DEREF")) & set(code.co_freevars)
     changed = {last_loaded[start] for start in changes & last_loaded.keys()}
     return {*_named(code, "STORE_GLOBAL", "STORE_ATTR"), *rebound, *changed}
@@ -78,7 +64,7 @@ def _written(code: types.CodeType) -> set[str]:
 class Format1Digest:
     """`parts` is the result. State is described once, and kept in `pinned` for later looks."""
 
-    def __init__(self, function: Any, pinned: dict[Any, Any]) -> None:
+    def __init__(self, function: object, pinned: Pins) -> None:
         self._pinned = pinned
         self._home = getattr(function, "__module__", None)
         self._attributes: set[str] = {"__call__"}
@@ -87,10 +73,10 @@ class Format1Digest:
         while known != (len(self._attributes), len(self._written)):
             known = (len(self._attributes), len(self._written))
             self.parts: dict[str, str] = {}
-            self._seen: dict[int, Any] = {}
+            self._seen: dict[int, tuple[int, object]] = {}
             self.parts["the function"] = _hash(self._describe(function))
 
-    def _describe(self, value: Any) -> Any:
+    def _describe(self, value: object) -> object:
         if isinstance(value, _PLAIN):
             return repr(value)
         if isinstance(value, np.ndarray) and not value.dtype.hasobject:
@@ -106,7 +92,7 @@ class Format1Digest:
         self._seen[id(value)] = len(self._seen), value
         return self._container(value)
 
-    def _container(self, value: Any) -> Any:
+    def _container(self, value: Any) -> object:
         if isinstance(value, list | np.ndarray):
             return [self._describe(item) for item in value]
         if isinstance(value, dict):
@@ -127,29 +113,27 @@ class Format1Digest:
             return self._function(value)
         if isinstance(value, type) and self._is_users(value):
             # A constructor runs only if the class is reached by name, not through an instance.
-            wanted = self._attributes | (
-                {"__init__"} if value.__name__ in self._attributes else set()
-            )
+            is_made = value.__name__ in self._attributes
+            wanted = self._attributes | ({"__init__"} if is_made else set())
             return self._members(value, vars(value), wanted), self._describe(value.__bases__)
         if callable(wrapped := getattr(value, "__wrapped__", None)):  # a cache, or a problem
             return self._describe(wrapped)
         if isinstance(value, type | types.FunctionType | types.BuiltinFunctionType):
             return value.__name__
         if isinstance(value, types.SimpleNamespace) or self._is_users(type(value)):
-            slots = {
-                n: getattr(value, n) for n in getattr(value, "__slots__", ()) if hasattr(value, n)
-            }
+            names = getattr(value, "__slots__", ())
+            slots = {name: getattr(value, name) for name in names if hasattr(value, name)}
             state = {**getattr(value, "__dict__", {}), **slots}
             return self._members(value, state, set(state)), self._describe(type(value))
         return self._pin(value, None, value)
 
-    def _is_users(self, value: Any) -> bool:
+    def _is_users(self, value: object) -> bool:
         module = getattr(value, "__module__", None)
         ours = str(module).startswith("swarmsweep.")
         is_at_home = module == self._home and isinstance(value, types.FunctionType)
         return is_users_module(module) or (is_at_home and not ours)
 
-    def _function(self, function: Any) -> Any:
+    def _function(self, function: types.FunctionType) -> object:
         code = function.__code__
         self._attributes.update(
             _named(code, "LOAD_ATTR", "LOAD_METHOD", "LOAD_GLOBAL", "LOAD_NAME")
@@ -160,45 +144,37 @@ class Format1Digest:
             self._note(name, self._member(function, name, value))
         for name in _named(code, "IMPORT_NAME"):
             spec = PathFinder.find_spec(name.partition(".")[0])
-            if (
-                spec
-                and spec.origin
-                and name not in sys.stdlib_module_names
-                and not is_installed(spec.origin)
-            ):
+            is_standard = name in sys.stdlib_module_names
+            if spec and spec.origin and not (is_standard or is_installed(spec.origin)):
                 self._note(name, Path(spec.origin).read_bytes())
         defaults = [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
         return self._code(function.__code__), [self._describe(default) for default in defaults]
 
-    def _note(self, name: str, description: Any) -> None:
+    def _note(self, name: str, description: object) -> None:
         self.parts[name] = _hash((self.parts.get(name), description))
 
-    def _members(self, owner: Any, space: Any, wanted: set[str]) -> Any:
+    def _members(self, owner: object, space: Mapping[str, object], wanted: set[str]) -> object:
         return [(n, self._member(owner, n, space[n])) for n in sorted(wanted & space.keys())]
 
-    def _member(self, owner: Any, name: str, value: Any) -> Any:
+    def _member(self, owner: object, name: str, value: object) -> object:
         if name in self._written and isinstance(value, _STATE):
             return self._pin(owner, name, value)
         return self._describe(value)
 
-    def _pin(self, owner: Any, name: str | None, value: Any) -> Any:
+    def _pin(self, owner: object, name: str | None, value: object) -> object:
         if (id(owner), name) not in self._pinned:
             self._pinned[id(owner), name] = owner, _hash(pickled_hash(value))
         return self._pinned[id(owner), name][1]
 
-    def _code(self, code: types.CodeType) -> Any:
-        operations = [
-            instruction for instruction in dis.get_instructions(code) if instruction.opname != "NOP"
-        ]
-        offsets = [operation.offset for operation in operations]
+    def _code(self, code: types.CodeType) -> object:
+        steps = [step for step in dis.get_instructions(code) if step.opname != "NOP"]
+        offsets = [step.offset for step in steps]
 
-        def operand(instruction: dis.Instruction) -> Any:
-            if instruction.opcode in dis.hasjrel:
-                return bisect.bisect_left(offsets, instruction.argval)
-            constant = instruction.opcode in dis.hasconst
-            return self._describe(
-                code.co_consts[instruction.arg or 0] if constant else instruction.argval
-            )
+        def operand(step: dis.Instruction) -> object:
+            if step.opcode in dis.hasjrel:
+                return bisect.bisect_left(offsets, step.argval)
+            constant = step.opcode in dis.hasconst
+            return self._describe(code.co_consts[step.arg or 0] if constant else step.argval)
 
         arguments = code.co_varnames[: code.co_argcount]
-        return arguments, [(operation.opname, operand(operation)) for operation in operations]
+        return arguments, [(step.opname, operand(step)) for step in steps]

@@ -19,7 +19,7 @@ import threading
 import types
 from collections.abc import Callable, Iterator, Sequence
 from os import _exit
-from typing import Any, NamedTuple, NoReturn, TypeVar
+from typing import NamedTuple, NoReturn, TypeVar
 
 from swarmsweep.kernels.compiling.machine_code import MachineCode
 from swarmsweep.kernels.tracing.references import is_users_file
@@ -143,7 +143,7 @@ def _stop(watch: _Watch) -> None:
             _installed.close()
 
 
-def _replace_exit(space: dict[str, Any]) -> None:
+def _replace_exit(space: dict[str, object]) -> None:
     for name in [name for name, value in list(space.items()) if value is _exit]:
         space[name] = _refuse_exit
         _installed.callback(space.__setitem__, name, _exit)
@@ -214,7 +214,7 @@ def _libc() -> ctypes.CDLL:
 
 
 @functools.cache
-def _handlers() -> tuple[int, int, MachineCode, Any]:
+def _handlers() -> tuple[int, int, MachineCode, object]:
     """The addresses of those for `exit` and for signals, and then what must be kept alive."""
     code, speak = MachineCode(_HANDLER), ctypes.CFUNCTYPE(None, ctypes.c_int)(_on_end)
     code.set_pointer("speak", ctypes.cast(speak, ctypes.c_void_p).value or 0)

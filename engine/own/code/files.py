@@ -59,7 +59,7 @@ def load_named(reference: str, kinds: tuple[type, ...], noun: str, decorator: st
     return found[match_name(f"{noun} in {file}:", name or next(iter(found)), found)]
 
 
-def _members(space: dict[str, Any], kinds: tuple[type, ...]) -> Iterator[Any]:
+def _members(space: dict[str, Any], kinds: tuple[type, ...]) -> Iterator[object]:
     """Those in the file's variables, in its lists and dicts, and inside its algorithms."""
     for value in space.values():
         items = value.values() if isinstance(value, dict) else value

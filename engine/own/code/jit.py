@@ -14,7 +14,7 @@ import re
 import traceback
 import types
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 import numba
@@ -31,6 +31,7 @@ from swarmsweep.kernels.tracing.references import (
     is_users_module,
     names_in,
 )
+from swarmsweep.own.code.inspection import first_line
 
 Result = TypeVar("Result")
 Edit = Callable[[types.CodeType], types.CodeType]
@@ -42,16 +43,12 @@ class NotCompiled(Exception):
         self.reason, self.place = reason, place
         self.is_lasting = is_lasting  # false if another try might succeed
 
-    def explain(self, function: Any) -> str:
+    def explain(self, function: object) -> str:
         """Where and why. If Numba names no line, the function's first stands in."""
-        place = self.place
-        code = getattr(getattr(function, "py_func", function), "__code__", None)
-        if not place and code:
-            place = f"{code.co_filename}, line {code.co_firstlineno}"
-        return f"{place}: {self.reason}" if place else self.reason
+        return f"{self.place or first_line(function)}: {self.reason}"
 
 
-def jit_copy(function: Any, inline: bool = True, pipeline: type = compiler.Compiler) -> Any:
+def jit_copy(function: object, inline: bool = True, pipeline: type = compiler.Compiler) -> Helper:
     """A Numba dispatcher, for compiled code to call. It compiles, or fails to, with its caller.
 
     `pipeline` takes the place of Numba's own.
@@ -63,7 +60,9 @@ def jit_copy(function: Any, inline: bool = True, pipeline: type = compiler.Compi
     return copy
 
 
-def plain_copy(function: Any, edit: Edit | None = None, names: dict[str, Any] | None = None) -> Any:
+def plain_copy(
+    function: object, edit: Edit | None = None, names: Mapping[str, object] | None = None
+) -> Callable[..., Any]:
     """The same code with no `@njit` left in it, to check the compiled copy against.
 
     `edit` changes the code of each function in it, which may then read these further `names`.
@@ -108,12 +107,14 @@ def _explain(error: Exception) -> NotCompiled:
 
 
 class _Copier:
-    def __init__(self, function: Any, jit: Callable[[types.FunctionType], Helper] | None) -> None:
+    def __init__(
+        self, function: object, jit: Callable[[types.FunctionType], Helper] | None
+    ) -> None:
         self._jit = jit
         self._home, self._compiled = getattr(function, "__module__", None), jit is not None
-        self._copies: dict[int, Any] = {}
+        self._copies: dict[int, tuple[object, Callable[..., object]]] = {}
         self.edit: Edit = lambda code: code
-        self.names: dict[str, Any] = {}
+        self.names: Mapping[str, object] = {}
 
     def convert(self, value: Any, attributes: frozenset[str]) -> Any:
         """`attributes` are those that the code which uses `value` may read from it."""
@@ -133,17 +134,15 @@ class _Copier:
             return self.convert(value.__wrapped__, attributes)
         return self._constant(value, attributes) if self._compiled else value
 
-    def _constant(self, value: Any, attributes: frozenset[str]) -> Any:
+    def _constant(self, value: object, attributes: frozenset[str]) -> object:
         try:
             if isinstance(value, list) and (array := np.array(value)).dtype.kind in "if":
                 return array
             if isinstance(value, np.ndarray):
                 return value.copy()  # Numba would point at a large one, not hold it
             if dataclasses.is_dataclass(value) or isinstance(value, types.SimpleNamespace):
-                name, fields = (
-                    "Constants",
-                    {n: v for n, v in vars(value).items() if n in attributes},
-                )
+                name = "Constants"
+                fields = {n: v for n, v in vars(value).items() if n in attributes}
             elif type(value) is dict:
                 name, fields = _DICT, value
             else:
@@ -153,7 +152,7 @@ class _Copier:
         except (ValueError, TypeError, RecursionError):
             return value
 
-    def _function(self, function: Any) -> Any:
+    def _function(self, function: Any) -> Callable[..., object]:
         if id(function) not in self._copies:
             code = function.__code__
             cells = {name: types.CellType() for name in code.co_freevars}
@@ -163,10 +162,8 @@ class _Copier:
             copy = types.FunctionType(
                 self.edit(code), space, None, function.__defaults__, tuple(cells.values())
             )
-            copy.__kwdefaults__, copy.__dict__ = (
-                function.__kwdefaults__,
-                {} if self._compiled else dict(vars(function)),
-            )
+            copy.__kwdefaults__ = function.__kwdefaults__
+            copy.__dict__ = {} if self._compiled else dict(vars(function))
             self._copies[id(function)] = function, self._jit(copy) if self._jit else copy
             attributes = names_in(code).attributes
             space.update({n: self.convert(v, attributes) for n, v in globals_of(function).items()})
@@ -174,7 +171,7 @@ class _Copier:
                 cells[name].cell_contents = self.convert(value, attributes)
         return self._copies[id(function)][1]
 
-    def _partial(self, bound: functools.partial[Any]) -> Any:
+    def _partial(self, bound: functools.partial[object]) -> Callable[..., object]:
         if not all(name.isidentifier() for name in bound.keywords):
             return bound
         space = {"__name__": "__main__", "function": bound.func}

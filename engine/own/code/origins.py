@@ -1,8 +1,8 @@
 """The `file.py:name` that loads a user's problem, rule or optimiser again."""
 
 import sys
+import traceback
 from pathlib import Path
-from typing import Any
 
 from swarmsweep.kernels.tracing.references import is_users_file
 
@@ -13,17 +13,15 @@ class Origin:
     def __init__(self, name: str) -> None:
         self._name = name
         self._file = "file.py"
-        self._space: dict[str, Any] = {}
-        frame: Any = sys._getframe()
-        while frame and not (
-            frame.f_code.co_name == "<module>" and is_users_file(frame.f_code.co_filename)
-        ):
-            frame = frame.f_back
-        file = frame.f_globals.get("__file__") if frame else None
-        if isinstance(file, str) and file.endswith(".py"):
-            self._file, self._space = str(Path(file).absolute()), frame.f_globals
+        self._space: dict[str, object] = {}
+        for frame, _ in traceback.walk_stack(sys._getframe()):
+            if frame.f_code.co_name == "<module>" and is_users_file(frame.f_code.co_filename):
+                file = frame.f_globals.get("__file__")
+                if isinstance(file, str) and file.endswith(".py"):
+                    self._file, self._space = str(Path(file).absolute()), frame.f_globals
+                break
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Origin, (self._name,), {"_file": self._file}
 
     def __str__(self) -> str:

@@ -10,7 +10,7 @@ import inspect
 import re
 import sys
 import types
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -107,13 +107,13 @@ class Reach(NamedTuple):
 class _Survey(Digest):
     """A digest's walk, taken further, which keeps all that it meets."""
 
-    def __init__(self, function: Any) -> None:
-        self._met: dict[int, Any] = {}
+    def __init__(self, function: object) -> None:
+        self._met: dict[int, object] = {}
         self._has_writing_mode = False
         self._read_from: dict[str, set[str]] = {}  # by module, where it is only named before a dot
         super().__init__(function, {})
 
-    def _describe(self, value: Any) -> Any:
+    def _describe(self, value: object) -> object:
         if isinstance(value, types.CodeType):  # whose variables, such as x, would pass for modes
             return ""
         if isinstance(value, str) and _WRITING_MODE.fullmatch(value):
@@ -122,7 +122,7 @@ class _Survey(Digest):
             self._met[id(value)] = value
         return super()._describe(value)
 
-    def _container(self, value: Any) -> Any:
+    def _container(self, value: Any) -> object:
         self._met[id(value)] = value
         description = super()._container(value)
         is_sealed = bool(self.library_objects) and self.library_objects[-1] is value
@@ -134,12 +134,12 @@ class _Survey(Digest):
             self._describe(tuple(held))
         return description
 
-    def _members(self, owner: Any, space: Any, wanted: set[str]) -> Any:
+    def _members(self, owner: object, space: Mapping[str, object], wanted: set[str]) -> object:
         if "getattr" in self._attributes:  # any member may be asked for
             wanted = wanted | {name for name in space if not name.startswith("__")}
         return super()._members(owner, space, wanted)
 
-    def _member(self, owner: Any, name: str, value: Any, scope: int | None = None) -> Any:
+    def _member(self, owner: Any, name: str, value: object, scope: int | None = None) -> object:
         is_variable = isinstance(owner, types.FunctionType) and scope is not None
         if is_variable and isinstance(value, types.ModuleType):
             is_mixed = value.__name__ in _HARMLESS_MEMBERS
@@ -148,7 +148,7 @@ class _Survey(Digest):
                 return ""
         return self._describe(value)  # state that the function writes to is followed too
 
-    def _pin(self, owner: Any, name: str | None, describe: Any) -> str:
+    def _pin(self, owner: object, name: str | None, describe: Callable[[], object]) -> str:
         return ""  # which spares pickling a library's object
 
     def uses(self) -> Iterator[Use]:
@@ -232,7 +232,7 @@ def _code_of(value: Any) -> Any:
     return value if is_code or type(value).__module__.startswith("_cython") else type(value)
 
 
-def _home_of(value: Any) -> str:
+def _home_of(value: object) -> str:
     code = _code_of(value)
     home = str(getattr(code, "__module__", "")).lstrip("_")
     if home == "builtins" and code.__name__ == "fortran":
@@ -240,7 +240,7 @@ def _home_of(value: Any) -> str:
     return home
 
 
-def _held_by(value: Any) -> list[Any]:
+def _held_by(value: Any) -> list[object]:
     if isinstance(value, types.FunctionType):
         return list(closure_of(value).values())
     if isinstance(value, types.BuiltinFunctionType) or _code_of(value) is value:
@@ -250,7 +250,9 @@ def _held_by(value: Any) -> list[Any]:
     return gc.get_referents(value)
 
 
-def _uses_of_module(name: str, module: Any, attributes: set[str]) -> Iterator[Use]:
+def _uses_of_module(
+    name: str, module: types.ModuleType | None, attributes: set[str]
+) -> Iterator[Use]:
     members = attributes & getattr(module, "__dict__", {}).keys()
     for member in members:
         if _home_of(vars(module)[member]).partition(".")[0] in _FOR_FOREIGN_CODE:
@@ -276,7 +278,7 @@ def _uses_of(module: str, member: str) -> Iterator[Use]:
         yield Means.UNSEEN, name
 
 
-def reach_of(function: Any) -> Reach | None:
+def reach_of(function: object) -> Reach | None:
     """Its most telling use of the outside. None if it only computes, and reads."""
     try:
         survey = _Survey(function)
@@ -296,7 +298,7 @@ def reach_of(function: Any) -> Reach | None:
     return Reach(means, names[0], place, survey.makes_folders)
 
 
-def _line_with(name: str, functions: list[Any]) -> str | None:
+def _line_with(name: str, functions: list[types.FunctionType]) -> str | None:
     for function in functions:
         for step in instructions_in(function.__code__):
             if step.opname != "LOAD_CONST" and step.argval == name and step.positions:

@@ -15,17 +15,19 @@ import sys
 import threading
 import types
 import uuid
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, fields
 from typing import Any
 
 import cloudpickle
 import numba
 from numba.extending import is_jitted
 
+from swarmsweep.kernels.compiling.private import CPUDispatcher
 from swarmsweep.kernels.tracing.references import is_users_module
 from swarmsweep.own.code.digest import Digest
 
-_REGISTRY_LOCK = threading.Lock()
+_REGISTRY_LOCK, _UNPACKING_LOCK = threading.Lock(), threading.Lock()
 
 
 class CannotShip(Exception):
@@ -39,7 +41,7 @@ class PackedFunction:
     path: tuple[str, ...]  # where to find those
     sweep: str  # differs between sweeps for Python code, so a worker keeps no state from the last
 
-    def open(self) -> Any:
+    def open(self) -> Callable[..., object]:
         sys.path += [folder for folder in self.path if folder not in sys.path]
         for name in self.imports:
             sys.modules.pop(name, None)
@@ -49,16 +51,23 @@ class PackedFunction:
         return function
 
 
-def _jit_again(function: Any, options: dict[str, Any]) -> Any:
+def fields_of(instance: Any, kind: type | None = None, /, **changed: object) -> dict[str, Any]:
+    """The arguments that would make a dataclass again, or its base class of that kind."""
+    return {f.name: getattr(instance, f.name) for f in fields(kind or instance) if f.init} | changed
+
+
+def _jit_again(function: Callable[..., object], options: dict[str, object]) -> CPUDispatcher:
     return numba.jit(**options)(function)
 
 
-def _cache_again(function: Any, parameters: dict[str, Any]) -> Any:
+def _cache_again(
+    function: Callable[..., object], parameters: dict[str, Any]
+) -> Callable[..., object]:
     return functools.lru_cache(**parameters)(function)
 
 
 class _Pickler(cloudpickle.Pickler):
-    def reducer_override(self, value: Any) -> Any:
+    def reducer_override(self, value: Any) -> object:
         if is_jitted(value):  # Numba would match it to a copy that the worker has from before
             return _jit_again, (value.py_func, value.targetoptions)
         if isinstance(value, functools._lru_cache_wrapper) and is_users_module(value.__module__):
@@ -70,7 +79,7 @@ class _Pickler(cloudpickle.Pickler):
         return super().reducer_override(value)
 
 
-def pack(function: Any, digest: Digest, interpreted: bool) -> PackedFunction:
+def pack(function: Callable[..., object], digest: Digest, interpreted: bool) -> PackedFunction:
     """A module that is imported inside the function goes as it is in memory, if it can."""
     modules = {name: sys.modules[name] for name in digest.imports if name in sys.modules}
     try:
@@ -78,12 +87,11 @@ def pack(function: Any, digest: Digest, interpreted: bool) -> PackedFunction:
     except CannotShip:
         pickled = _pickled_by_value((function, {}), digest.modules)
     path = tuple(sys.path) if digest.imports else ()
-    return PackedFunction(
-        pickled, tuple(digest.imports), path, uuid.uuid4().hex if interpreted else ""
-    )
+    sweep = uuid.uuid4().hex if interpreted else ""
+    return PackedFunction(pickled, tuple(digest.imports), path, sweep)
 
 
-def _pickled_by_value(value: Any, modules: set[str]) -> bytes:
+def _pickled_by_value(value: object, modules: set[str]) -> bytes:
     with _REGISTRY_LOCK, contextlib.ExitStack() as undo:
         for name in modules - cloudpickle.list_registry_pickle_by_value():
             if name in sys.modules and is_users_module(name):
@@ -97,15 +105,14 @@ def _pickled_by_value(value: Any, modules: set[str]) -> bytes:
     return file.getvalue()
 
 
-_UNPACKING_LOCK = threading.Lock()
-
-
-def unpack_once(build: Any, packed: PackedFunction, *facts: Any) -> Any:
+def unpack_once(build: Callable[..., object], packed: PackedFunction, *facts: object) -> object:
     """`build(function, *facts)`, once in each worker, so that it compiles the function once."""
     with _UNPACKING_LOCK:
         return _built(build, packed, facts)
 
 
 @functools.lru_cache(maxsize=64)
-def _built(build: Any, packed: PackedFunction, facts: tuple[Any, ...]) -> Any:
+def _built(
+    build: Callable[..., object], packed: PackedFunction, facts: tuple[object, ...]
+) -> object:
     return build(packed.open(), *facts)

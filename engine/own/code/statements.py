@@ -1,7 +1,7 @@
 """Reading and adding statements in Numba's form of a function."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import TypeAlias
 
 from swarmsweep.kernels.compiling.private import (
     build_definitions,
@@ -13,16 +13,19 @@ from swarmsweep.kernels.compiling.private import (
 
 # Of one statement: those that take its place, or None to leave it as it is.
 Rewrite = Callable[[ir.Stmt], list[ir.Stmt] | None]
+Store: TypeAlias = ir.SetItem | ir.StaticSetItem
 
 
-def assigned(value: Any, near: ir.Var, statements: list[ir.Stmt]) -> ir.Var:
+def assigned(value: ir.Inst | ir.Var, near: ir.Var, statements: list[ir.Stmt]) -> ir.Var:
     """A new variable beside `near`. The statement that gives it `value` is added to the list."""
     variable = near.scope.define(mk_unique_var("$added"), near.loc)
     statements.append(ir.Assign(value, variable, near.loc))
     return variable
 
 
-def called(function: Any, arguments: list[ir.Var], statements: list[ir.Stmt]) -> ir.Var:
+def called(
+    function: Callable[..., object], arguments: list[ir.Var], statements: list[ir.Stmt]
+) -> ir.Var:
     """A new variable that holds the result of a call, as for `assigned`."""
     near = arguments[0]
     callee = assigned(ir.Global(function.__name__, function, near.loc), near, statements)
@@ -38,7 +41,7 @@ def operation(statement: ir.Stmt) -> str:
     return getattr(statement.value, "op", "") if isinstance(statement, ir.Assign) else ""
 
 
-def definition(function: ir.FunctionIR, variable: ir.Var) -> Any:
+def definition(function: ir.FunctionIR, variable: ir.Var) -> ir.Inst:
     """None if it has several."""
     return guard(get_definition, function, variable)
 

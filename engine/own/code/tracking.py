@@ -13,10 +13,10 @@ Frozen = TypeVar("Frozen")
 class Tracker(Generic[Frozen]):
     """Keeps what was last built from a function, until the function changes."""
 
-    def __init__(self, function: Any) -> None:
+    def __init__(self, function: object) -> None:
         self._function = function
         self._pins: Pins = {}
-        self._format1_pins: dict[Any, Any] = {}
+        self._format1_pins: Pins = {}
         self._latest: tuple[str, str, Any] = "", "", None
         self.first_digest = Digest(function, self._pins).value
         Format1Digest(function, self._format1_pins)

@@ -1,27 +1,20 @@
 """Compiled code's side of the notes. Each is a site, a count, and so many numbers."""
 
-from typing import Any
+from collections.abc import Iterable
+from typing import TypeVar
 
 import numpy as np
 from numba import carray, types
-from numba.extending import intrinsic
 
+from swarmsweep.kernels.simd.intrinsics import pointer_at
 from swarmsweep.kernels.solo.scored import Scored
-from swarmsweep.own.code.by_type import by_type, helper
+from swarmsweep.own.code.by_type import Body, by_type, helper
 
 SIZE = 2**25  # numbers, which take memory only as they are written
 END, IS_IN_FULL, IS_FULL, FIRST = range(4)  # places in a log's head
 _REAL = (types.Boolean, types.Integer, types.Float)
-
-
-@intrinsic
-def _numbers_at(typer: Any, address: Any) -> Any:
-    pointer = types.CPointer(types.float64)
-
-    def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        return builder.inttoptr(given[0], context.get_value_type(pointer))
-
-    return pointer(types.int64), emit
+_numbers_at = pointer_at(types.CPointer(types.float64))
+Noted = TypeVar("Noted")
 
 
 @helper
@@ -34,14 +27,14 @@ def _add(log: np.ndarray, number: float) -> None:
 
 
 @by_type
-def _add_all(log: Any, value: Any) -> Any:
+def _add_all(log: types.Type, value: types.Type) -> Body:
     """The real numbers in it, as `numbers_in` finds them."""
 
-    def of_members(log: np.ndarray, value: Any) -> None:
+    def of_members(log: np.ndarray, value: Iterable[object]) -> None:
         for member in value:
             _add_all(log, member)
 
-    def of_tuple(log: np.ndarray, value: Any) -> None:
+    def of_tuple(log: np.ndarray, value: tuple[object, ...]) -> None:
         _add_all(log, value[0])
         _add_all(log, value[1:])
 
@@ -58,7 +51,7 @@ def _add_all(log: Any, value: Any) -> Any:
 
 
 @helper
-def _write(log: np.ndarray, site: int, value: Any) -> None:
+def _write(log: np.ndarray, site: int, value: object) -> None:
     start = int(log[END])
     _add(log, site)
     _add(log, 0.0)
@@ -70,8 +63,8 @@ def _write(log: np.ndarray, site: int, value: Any) -> None:
 
 
 @by_type
-def rounded(address: Any, site: Any, value: Any) -> Any:
-    def keep(address: int, site: int, value: Any) -> Any:
+def rounded(address: types.Type, site: types.Type, value: types.Type) -> Body:
+    def keep(address: int, site: int, value: Noted) -> Noted:
         _write(carray(_numbers_at(address), SIZE), site, value)
         return value
 
@@ -79,8 +72,8 @@ def rounded(address: Any, site: Any, value: Any) -> Any:
 
 
 @by_type
-def note(address: Any, site: Any, value: Any) -> Any:
-    def keep(address: int, site: int, value: Any) -> None:
+def note(address: types.Type, site: types.Type, value: types.Type) -> Body:
+    def keep(address: int, site: int, value: object) -> None:
         log = carray(_numbers_at(address), SIZE)
         if log[IS_IN_FULL]:
             _write(log, site, value)

@@ -8,8 +8,8 @@ unless there is a fault. With notes in full, each assignment is compared too.
 
 import functools
 import operator
-from collections.abc import Callable
-from typing import Any, Generic, TypeVar
+from collections.abc import Callable, Mapping
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -86,7 +86,9 @@ class Notes(Generic[Part]):
             if len(noted) and len(own) and not _is_near(own, noted, _NEAR_ENOUGH * _size(own)):
                 self._differs(site)
 
-    def _rounded(self, site: int, function: Any, /, *given: Any, **keywords: Any) -> Any:
+    def _rounded(
+        self, site: int, function: Callable[..., object], /, *given: object, **keywords: object
+    ) -> object:
         value = function(*given, **keywords)
         noted = self._next(site)
         if isinstance(value, float) and len(noted) == 1 and value == noted[0]:
@@ -119,7 +121,10 @@ def _is_near(own: np.ndarray, noted: np.ndarray, slack: np.ndarray | float) -> b
 
 
 def _sensitivity(
-    function: Callable[..., object], given: tuple[Any, ...], keywords: Any, own: np.ndarray
+    function: Callable[..., object],
+    given: tuple[object, ...],
+    keywords: Mapping[str, object],
+    own: np.ndarray,
 ) -> float:
     """How far rounding can move a result, judged by how far its arguments' last bits move it."""
     owner = getattr(function, "__self__", None)
@@ -142,7 +147,7 @@ def _is_pure(function: object) -> bool:
     return module.partition(".")[0] in _PURE and not is_draw
 
 
-def _nudged(value: Any, rng: np.random.Generator) -> Any:
+def _nudged(value: object, rng: np.random.Generator) -> object:
     if isinstance(value, list):
         return [_nudged(member, rng) for member in value]
     if isinstance(value, float | np.ndarray) and np.asarray(value).dtype.kind == "f":
@@ -150,7 +155,7 @@ def _nudged(value: Any, rng: np.random.Generator) -> Any:
     return value
 
 
-def _with_numbers(value: Any, numbers: np.ndarray) -> Any:
+def _with_numbers(value: object, numbers: np.ndarray) -> object:
     """Arrays are written to, so that a tuple of them keeps its type."""
     if isinstance(value, float | np.floating):
         return type(value)(numbers[0])

@@ -1,12 +1,12 @@
 """Compare how a rule settles the duels of a real run, compiled and as Python."""
 
-import dataclasses
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from swarmsweep.kernels.rules.duel import VERDICT
 from swarmsweep.kernels.state.run import CANCELLED, Run
 from swarmsweep.own.code.jit import NotCompiled, attempt
+from swarmsweep.own.code.shipping import fields_of
 from swarmsweep.own.holding.notes import Notes, NotesGaveOut
 from swarmsweep.own.holding.trial import Fault, Recording, Trial
 from swarmsweep.own.rules import JUDGE, Duel, UserRule, duel_in
@@ -51,9 +51,7 @@ def compare_rule(
     part: UserRule, trial: Trial, compiled: Recording, seconds: float | None
 ) -> Fault | Recording:
     """If they agree, it is the run in which they did. Python may have raised in it."""
-    facts = {f.name: getattr(part, f.name) for f in dataclasses.fields(part) if f.init}
-    facts["compile"] = False
-    umpired = _Umpired(**facts)
+    umpired = _Umpired(**fields_of(part, compile=False))
     disputes = umpired.watch(part)
     run = trial.using(rule=umpired).play(compiled.evaluations, seconds)
     for dispute in disputes:

@@ -2,28 +2,21 @@
 
 import math
 import operator
-from typing import Any
 
 import numpy as np
+from llvmlite.ir import IRBuilder, Value
 from numba import types
-from numba.extending import intrinsic
 
 from swarmsweep.kernels.compiling.private import ir
+from swarmsweep.kernels.simd.intrinsics import emitted
 from swarmsweep.own.code.by_type import helper
-from swarmsweep.own.code.statements import (
-    Rewrite,
-    assigned,
-    called,
-    definition,
-    operation,
-    statements_of,
-)
+from swarmsweep.own.code.statements import Rewrite, assigned, called, definition, statements_of
 from swarmsweep.own.meaning.loops import give_up_if
 from swarmsweep.own.meaning.owners import Owners, Whose
+from swarmsweep.own.meaning.powers import POWERS
 from swarmsweep.own.meaning.typed import Typed
 
 _DIVIDING = (operator.truediv, operator.floordiv, operator.mod, divmod)
-_POWERS = (operator.pow, pow)
 _REAL = (types.Boolean, types.Integer, types.Float)
 _MOST_DIGITS = 22  # a float holds no higher power of ten exactly
 _UNKNOWN = "a number that may be Python's or NumPy's"
@@ -34,10 +27,9 @@ _COMPLEX = "a negative number has a fractional power, which Python makes complex
 _TRIED = f"a function with a try divides by zero, or overflows, with {_UNKNOWN}. {_WHICH}"
 
 
-@intrinsic
-def _fma(typer: Any, a: Any, b: Any, c: Any) -> Any:
-    signature = types.float64(types.float64, types.float64, types.float64)
-    return signature, lambda context, builder, signature, given: builder.fma(*given)
+@emitted(types.float64(types.float64, types.float64, types.float64))
+def _fma(builder: IRBuilder, a: Value, b: Value, c: Value) -> Value:
+    return builder.fma(a, b, c)
 
 
 @helper
@@ -98,10 +90,10 @@ def as_pythons(typed: Typed, is_outermost: bool) -> Rewrite:
     has_try = any(map(_starts_a_try, statements_of(typed.code)))
 
     def replacement(statement: ir.Stmt) -> list[ir.Stmt] | None:
-        function, operands = _arithmetic(typed, statement)
+        function, operands = typed.applied(statement)
         whose = owners.of_arithmetic(operands[:1] if function is round else operands)
         is_sure, body = whose == Whose.PYTHONS, [statement]
-        if not operands or Whose.PYTHONS not in whose:
+        if not typed.are_two(operands, _REAL) or Whose.PYTHONS not in whose:
             return None
         if function is round and typed[operands[0]] == types.float64:
             return _rounding(typed, statement, operands, is_sure)
@@ -109,7 +101,7 @@ def as_pythons(typed: Typed, is_outermost: bool) -> Rewrite:
             return None
         if function in _DIVIDING and not _constant(typed, operands[1]):
             fails = called(_is_zero, operands[1:], body)
-        elif function in _POWERS and isinstance(typed.result(statement), types.Float):
+        elif function in POWERS and isinstance(typed.result(statement), types.Float):
             if isinstance(typed[operands[1]], types.Float):
                 _give_up(called(_is_complex, operands, body), _COMPLEX, body)
             fails = called(_overflows, [*operands, statement.target], body)
@@ -146,19 +138,6 @@ def _starts_a_try(statement: ir.Stmt) -> bool:
 def _constant(typed: Typed, variable: ir.Var) -> float | None:
     found = definition(typed.code, variable)
     return found.value if isinstance(found, ir.Const | ir.Global | ir.FreeVar) else None
-
-
-def _arithmetic(typed: Typed, statement: ir.Stmt) -> tuple[object, list[ir.Var]]:
-    """The function and its operands, if those are two real numbers."""
-    if operation(statement) in ("binop", "inplace_binop"):
-        value = statement.value
-        function = value.fn if value.op == "binop" else value.immutable_fn
-        operands = [value.lhs, value.rhs]
-    else:
-        function = typed.callee(statement)
-        operands = list(statement.value.args) if function else []
-    is_of_reals = len(operands) == 2 and all(isinstance(typed[v], _REAL) for v in operands)
-    return function, operands if is_of_reals else []
 
 
 def _give_up(is_met: ir.Var, message: str, body: list[ir.Stmt]) -> None:

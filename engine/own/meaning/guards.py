@@ -7,21 +7,21 @@ Python, which settles it. So the messages here only say what compiled code met.
 import math
 import operator
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from numba import types
+from numpy.typing import ArrayLike
 
-from swarmsweep.kernels.compiling.private import ir
-from swarmsweep.own.code.by_type import by_type, helper
-from swarmsweep.own.code.statements import assigned, called, definition, operation
+from swarmsweep.kernels.compiling.private import CPUDispatcher, ir
+from swarmsweep.own.code.by_type import Body, by_type, helper
+from swarmsweep.own.code.statements import Store, assigned, called, definition, operation
 from swarmsweep.own.meaning.masks import as_index
 from swarmsweep.own.meaning.powers import whole_power
 from swarmsweep.own.meaning.typed import Typed
 
-_DIVIDING = (operator.floordiv, operator.ifloordiv, operator.mod, operator.imod)
+_DIVIDING = (operator.floordiv, operator.mod)
 _INDEXING = ("getitem", "static_getitem")
-Guard = tuple[Any, list[ir.Var]]  # a helper, and what it is given
+Guard = tuple[CPUDispatcher, list[ir.Var]]  # a helper, and what it is given
 
 
 @helper
@@ -74,16 +74,16 @@ def _fits(target: np.ndarray, operand: np.ndarray) -> None:
 
 
 @helper
-def _stored(container: Any, index: Any, value: Any) -> None:
+def _stored(container: list[int], index: int, value: float) -> None:
     if container[index] != value:
         raise TypeError("a float is put where a list had an integer. Start that list with 0.0")
 
 
 @by_type
-def _in_bounds(array: Any, index: Any, axis: Any) -> Any:
+def _in_bounds(array: types.Type, index: types.Type, axis: types.Type) -> Body:
     if getattr(index, "dtype", None) == types.boolean:
 
-        def of_mask(array: np.ndarray, index: Any, axis: int) -> None:
+        def of_mask(array: np.ndarray, index: ArrayLike, axis: int) -> None:
             shape = np.shape(index)
             for d in range(len(shape)):
                 if shape[d] != array.shape[axis + d]:
@@ -91,7 +91,7 @@ def _in_bounds(array: Any, index: Any, axis: Any) -> Any:
 
         return of_mask
 
-    def of_places(array: np.ndarray, index: Any, axis: int) -> None:
+    def of_places(array: np.ndarray, index: ArrayLike, axis: int) -> None:
         for place in np.asarray(index).flat:
             if not -array.shape[axis] <= place < array.shape[axis]:
                 raise IndexError("an index is out of bounds")
@@ -113,28 +113,25 @@ def guarded(typed: Typed, statement: ir.Stmt) -> list[ir.Stmt] | None:
     for check, given in (*_of_arithmetic(typed, statement), *_of_indices(typed, statement, body)):
         called(check, given, body)
     body.append(statement)
-    if isinstance(statement, ir.SetItem | ir.StaticSetItem) and _is_cut(typed, statement):
+    if isinstance(statement, Store) and _is_cut(typed, statement):
         called(_stored, [statement.target, _index_of(statement), statement.value], body)
     return body if len(body) > 1 else None
 
 
 def _of_arithmetic(typed: Typed, statement: ir.Stmt) -> Iterator[Guard]:
-    if operands := whole_power(typed, statement):
-        yield _power, operands
-    elif operation(statement) in ("binop", "inplace_binop"):
-        left, right = statement.value.lhs, statement.value.rhs
-        both = typed[left], typed[right]
-        if statement.value.fn in _DIVIDING and all(isinstance(k, types.Integer) for k in both):
-            if not getattr(typed[right], "literal_value", 0):
-                yield _divisor, [right]
-        elif statement.value.op == "inplace_binop" and all(_is_array(kind) for kind in both):
-            yield _fits, [left, right]
-    elif operation(statement) == "call" and len(given := list(statement.value.args)) == 1:
-        callee = typed.callee(statement)
-        check = next((c for known, c in _OF_ONE_NUMBER.items() if known is callee), None)
+    function, given = typed.applied(statement)
+    if whole_power(typed, statement):
+        yield _power, given
+    elif function in _DIVIDING and typed.are_two(given, types.Integer):
+        if not getattr(typed[given[1]], "literal_value", 0):
+            yield _divisor, given[1:]
+    elif operation(statement) == "inplace_binop" and typed.are_two(given, types.Array):
+        yield _fits, given
+    elif len(given) == 1:
+        check = next((c for known, c in _OF_ONE_NUMBER.items() if known is function), None)
         if check and (check is not _whole or isinstance(typed[given[0]], types.Float)):
             yield check, given
-    elif isinstance(statement, ir.SetItem | ir.StaticSetItem):
+    elif isinstance(statement, Store):
         target = typed[statement.target]
         holds_integers = _is_array(target) and isinstance(target.dtype, types.Integer)
         if holds_integers and isinstance(typed[statement.value], types.Float):
@@ -150,7 +147,7 @@ def _index_of(use: ir.Stmt | ir.Expr) -> ir.Var | None:
     return use.index_var if is_static else use.index
 
 
-def _is_cut(typed: Typed, store: ir.SetItem | ir.StaticSetItem) -> bool:
+def _is_cut(typed: Typed, store: Store) -> bool:
     target, value = typed[store.target], typed[store.value]
     return isinstance(target, types.List) and typed.loses(value, target.dtype)
 
@@ -159,7 +156,7 @@ def _of_indices(typed: Typed, statement: ir.Stmt, body: list[ir.Stmt]) -> Iterat
     """Numba checks an integer index, but not a mask, nor the integers in an array."""
     if operation(statement) in _INDEXING:
         array, index = statement.value.value, _index_of(statement.value)
-    elif isinstance(statement, ir.SetItem | ir.StaticSetItem):
+    elif isinstance(statement, Store):
         array, index = statement.target, _index_of(statement)
     else:
         return

@@ -1,9 +1,8 @@
 """The passes that take the place of Numba's type inference."""
 
 import functools
-from typing import Any
 
-from swarmsweep.kernels.compiling.private import NopythonTypeInference, register_pass
+from swarmsweep.kernels.compiling.private import CompilerState, NopythonTypeInference, register_pass
 from swarmsweep.own.code.statements import rewrite
 from swarmsweep.own.meaning import floats, guards, lists, loops, overlap, powers
 from swarmsweep.own.meaning.typed import Typed
@@ -15,7 +14,7 @@ class InferPythonsTypes(NopythonTypeInference):
 
     _name = "swarmsweep_infer_pythons_types"
 
-    def run_pass(self, state: Any) -> bool:
+    def run_pass(self, state: CompilerState) -> bool:
         typed = Typed(state)
         powers.use_floats(typed)
         lists.widen(typed)
@@ -36,7 +35,7 @@ class InferAndGuard(InferPythonsTypes):
     _name = "swarmsweep_infer_and_guard"
     _depth = 0  # a helper is compiled while its caller's types are worked out
 
-    def run_pass(self, state: Any) -> bool:
+    def run_pass(self, state: CompilerState) -> bool:
         InferAndGuard._depth += 1
         try:
             return super().run_pass(state)

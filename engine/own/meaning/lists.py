@@ -7,13 +7,12 @@ handed to a helper on its way, so all the variables that may hold it are followe
 import functools
 import operator
 from collections.abc import Iterator
-from typing import Any
 
 from numba import types
 
 from swarmsweep.kernels.compiling.private import ir
 from swarmsweep.own.code.by_type import helper
-from swarmsweep.own.code.statements import assigned, called, operation, statements_of
+from swarmsweep.own.code.statements import Store, assigned, called, operation, statements_of
 from swarmsweep.own.meaning.typed import Typed
 
 _WIDTHS = (types.Boolean, types.Integer, types.Float)
@@ -23,12 +22,12 @@ _NEEDS = "stores_in_arguments"
 
 
 @helper
-def _as_integers(members: list[Any]) -> list[int]:
+def _as_integers(members: list[bool]) -> list[int]:
     return [member + 0 for member in members]
 
 
 @helper
-def _as_floats(members: list[Any]) -> list[float]:
+def _as_floats(members: list[int]) -> list[float]:
     return [member * 1.0 for member in members]
 
 
@@ -71,7 +70,7 @@ def _stores(typed: Typed) -> Iterator[tuple[ir.Var, int]]:
     """Each variable that holds a list, with the width of something that goes into it."""
     for statement in statements_of(typed.code):
         callee, found = typed.callee(statement), []
-        if isinstance(statement, ir.SetItem | ir.StaticSetItem):
+        if isinstance(statement, Store):
             found = [(statement.target, _width(typed[statement.value]))]
         elif operation(statement) == "inplace_binop" and statement.value.fn is operator.iadd:
             found = [(statement.value.lhs, _width(typed[statement.value.rhs]))]

@@ -1,58 +1,53 @@
 """Have each loop ask, now and then, whether its run is over. Otherwise nothing could end it."""
 
-from typing import Any
-
 from llvmlite import ir as llvm
 from numba import types
 from numba.extending import intrinsic
 
 from swarmsweep.kernels.compiling.private import (
     RETCODE_USEREXC,
+    Lowered,
+    Values,
     cgutils,
     compute_cfg_from_blocks,
+    cpu_target,
     ir,
 )
 from swarmsweep.kernels.run.interruption import MUST_END
+from swarmsweep.kernels.simd.intrinsics import emitted
+from swarmsweep.kernels.simd.values import INT64, call_named
 from swarmsweep.own.code.statements import assigned, definition, operation
 
 _TURNS = 1024  # between questions, each of which is a call into Python
 
 
-def _leave(context: Any, builder: Any, message: str) -> None:
+def _leave_if(builder: llvm.IRBuilder, is_met: llvm.Value, message: str) -> None:
     """Numba's own way to raise would go to the user's `except`."""
-    context.call_conv.set_static_user_exc(builder, RuntimeError, (message,))
-    context.call_conv._return_errcode_raw(builder, RETCODE_USEREXC)  # noqa: SLF001
+    convention = cpu_target.target_context.call_conv
+    with cgutils.if_unlikely(builder, is_met):
+        convention.set_static_user_exc(builder, RuntimeError, (message,))
+        convention._return_errcode_raw(builder, RETCODE_USEREXC)  # noqa: SLF001
 
 
 @intrinsic(prefer_literal=True)
-def give_up_if(typer: Any, is_met: Any, message: Any) -> Any:
+def give_up_if(typer: object, is_met: types.Type, message: types.StringLiteral) -> Lowered:
     """Raise past any `try` of the function that calls this. The message is a constant."""
 
-    def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        with cgutils.if_unlikely(builder, given[0]):
-            _leave(context, builder, message.literal_value)
-        return context.get_dummy_value()
+    def emit(context: object, builder: llvm.IRBuilder, _: object, given: Values) -> None:
+        _leave_if(builder, given[0], message.literal_value)
 
     return types.none(types.boolean, message), emit
 
 
-@intrinsic
-def _turn(typer: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        counter = cgutils.alloca_once(builder, cgutils.intp_t)  # it starts at zero
-        turns = builder.add(builder.load(counter), cgutils.intp_t(1))
-        builder.store(turns, counter)
-        with cgutils.if_unlikely(builder, builder.icmp_signed(">", turns, turns.type(_TURNS))):
-            builder.store(turns.type(0), counter)
-            kind = llvm.FunctionType(llvm.IntType(64), [])
-            must_end = builder.call(
-                cgutils.get_or_insert_function(builder.module, kind, MUST_END), []
-            )
-            with cgutils.if_unlikely(builder, cgutils.is_not_null(builder, must_end)):
-                _leave(context, builder, "the run is over")
-        return context.get_dummy_value()
-
-    return types.none(), emit
+@emitted(types.none())
+def _turn(builder: llvm.IRBuilder) -> None:
+    counter = cgutils.alloca_once(builder, INT64)  # it starts at zero
+    turns = builder.add(builder.load(counter), INT64(1))
+    builder.store(turns, counter)
+    with cgutils.if_unlikely(builder, builder.icmp_signed(">", turns, INT64(_TURNS))):
+        builder.store(INT64(0), counter)
+        must_end = cgutils.is_not_null(builder, call_named(builder, MUST_END, INT64))
+        _leave_if(builder, must_end, "the run is over")
 
 
 def make_endable(function: ir.FunctionIR) -> bool:

@@ -4,26 +4,25 @@ Types are not yet known, so each index that might be such a mask goes through a 
 turns a mask into its coordinates, and leaves anything else alone.
 """
 
-from typing import Any
-
 import numpy as np
 from numba import types
 
-from swarmsweep.kernels.compiling.private import FunctionPass, ir, register_pass
-from swarmsweep.own.code.by_type import by_type
-from swarmsweep.own.code.statements import called, definition, refresh
+from swarmsweep.kernels.compiling.pipelines import function_pass
+from swarmsweep.kernels.compiling.private import CompilerState, ir
+from swarmsweep.own.code.by_type import Body, by_type
+from swarmsweep.own.code.statements import called, definition, operation, rewrite
 
 _NEVER_MASKS = ("build_tuple", "pair_first")  # the second is a loop's variable
 
 
 @by_type
-def as_index(index: Any) -> Any:
+def as_index(index: types.Type) -> Body:
     if isinstance(index, types.Array) and index.dtype == types.boolean and index.ndim > 1:
         return lambda index: np.nonzero(index)
     return lambda index: index
 
 
-def _may_be_a_mask(function: Any, variable: Any) -> bool:
+def _may_be_a_mask(function: ir.FunctionIR, variable: ir.Var) -> bool:
     """Numba must still be able to see that a constant index, or a slice, is constant."""
     found = definition(function, variable)
     if isinstance(found, ir.Const | ir.Global | ir.FreeVar):
@@ -33,23 +32,14 @@ def _may_be_a_mask(function: Any, variable: Any) -> bool:
     return getattr(found, "op", "") not in _NEVER_MASKS
 
 
-@register_pass(mutates_CFG=False, analysis_only=False)
-class UnfoldMasks(FunctionPass):
-    _name = "swarmsweep_unfold_masks"
+@function_pass
+def unfold_masks(state: CompilerState) -> None:
+    def unfolded(statement: ir.Stmt) -> list[ir.Stmt]:
+        use = statement.value if isinstance(statement, ir.Assign) else statement
+        is_indexing = isinstance(use, ir.SetItem) or operation(statement) == "getitem"
+        body: list[ir.Stmt] = []
+        if is_indexing and _may_be_a_mask(state.func_ir, use.index):
+            use.index = called(as_index, [use.index], body)
+        return [*body, statement]
 
-    def __init__(self) -> None:
-        FunctionPass.__init__(self)
-
-    def run_pass(self, state: Any) -> bool:
-        function = state.func_ir
-        for block in function.blocks.values():
-            body: list[Any] = []
-            for statement in block.body:
-                use = statement.value if isinstance(statement, ir.Assign) else statement
-                is_indexing = isinstance(use, ir.SetItem) or getattr(use, "op", "") == "getitem"
-                if is_indexing and _may_be_a_mask(function, index := use.index):
-                    use.index = called(as_index, [index], body)
-                body.append(statement)
-            block.body = body
-        refresh(function)
-        return True
+    rewrite(state.func_ir, unfolded)

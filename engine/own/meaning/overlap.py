@@ -1,13 +1,12 @@
 """Arithmetic in place, such as `X -= X[0]`. NumPy reads all of the right side before it writes."""
 
-from typing import Any
-
 import numpy as np
+from llvmlite.ir import IRBuilder, Value
 from numba import types
 from numba.extending import intrinsic
 
-from swarmsweep.kernels.compiling.private import arrayobj, cgutils, ir
-from swarmsweep.own.code.by_type import by_type, helper
+from swarmsweep.kernels.compiling.private import Context, Lowered, Values, arrayobj, cgutils, ir
+from swarmsweep.own.code.by_type import Body, by_type, helper
 from swarmsweep.own.code.statements import called, definition, operation
 from swarmsweep.own.meaning.typed import Typed
 
@@ -15,16 +14,14 @@ _NEW_ARRAYS = ("binop", "unary")
 
 
 @intrinsic
-def _overlap(typer: Any, first: Any, second: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+def _overlap(typer: object, first: types.Array, second: types.Array) -> Lowered:
+    def emit(context: Context, builder: IRBuilder, _: object, given: Values) -> Value:
         ends = []
-        for kind, value in zip(signature.args, given, strict=True):
+        for kind, value in zip((first, second), given, strict=True):
             array = context.make_array(kind)(context, builder, value)
-            shape, strides = (
-                cgutils.unpack_tuple(builder, t) for t in (array.shape, array.strides)
-            )
+            sizes = (cgutils.unpack_tuple(builder, each) for each in (array.shape, array.strides))
             ends += arrayobj.get_array_memory_extents(
-                context, builder, kind, array, shape, strides, array.data
+                context, builder, kind, array, *sizes, array.data
             )
         return arrayobj.extents_may_overlap(context, builder, *ends)
 
@@ -32,7 +29,7 @@ def _overlap(typer: Any, first: Any, second: Any) -> Any:
 
 
 @by_type
-def _copy(array: Any) -> Any:
+def _copy(array: types.Type) -> Body:
     """In the same layout, so that it has the same type."""
     if array.layout == "F":
         return lambda array: array.T.copy().T

@@ -8,7 +8,6 @@ import functools
 import operator
 import random
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 from numba import types
@@ -156,7 +155,7 @@ def _is_surely_an_array(kind: types.Type) -> bool:
     return isinstance(kind, types.Array) and kind.mutable
 
 
-def _of_constant(value: Any) -> Whose:
+def _of_constant(value: object) -> Whose:
     if isinstance(value, tuple):
         return _any_of(map(_of_constant, value))
     if isinstance(value, np.generic):

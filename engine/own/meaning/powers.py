@@ -6,18 +6,16 @@ import operator
 from numba import types
 
 from swarmsweep.kernels.compiling.private import ir
-from swarmsweep.own.code.statements import assigned, operation, statements_of
+from swarmsweep.own.code.statements import assigned, statements_of
 from swarmsweep.own.meaning.typed import Typed
+
+POWERS = (operator.pow, pow)
 
 
 def whole_power(typed: Typed, statement: ir.Stmt) -> list[ir.Var] | None:
     """The base and the exponent, if both are integers and the exponent may be negative."""
-    if operation(statement) in ("binop", "inplace_binop"):
-        is_power = statement.value.fn in (operator.pow, operator.ipow)
-        operands = [statement.value.lhs, statement.value.rhs] if is_power else []
-    else:
-        operands = list(statement.value.args) if typed.callee(statement) is pow else []
-    if len(operands) != 2 or not all(isinstance(typed[v], types.Integer) for v in operands):
+    function, operands = typed.applied(statement)
+    if function not in POWERS or not typed.are_two(operands, types.Integer):
         return None
     return operands if getattr(typed[operands[1]], "literal_value", -1) < 0 else None
 

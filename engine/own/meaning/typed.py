@@ -5,6 +5,7 @@ from typing import Any
 from numba import types
 
 from swarmsweep.kernels.compiling.private import (
+    CompilerState,
     NopythonTypeInference,
     PartialTypeInference,
     TypingError,
@@ -16,7 +17,7 @@ from swarmsweep.own.code.statements import Rewrite, operation, refresh, rewrite
 class Typed:
     """It may start with only some of its types, as when `[0] * n` goes to a function of floats."""
 
-    def __init__(self, state: Any) -> None:
+    def __init__(self, state: CompilerState) -> None:
         self._state, self._declared = state, state.return_type
         self.code: ir.FunctionIR = state.func_ir
         self.error: TypingError | None = None  # why it has only some types
@@ -45,6 +46,18 @@ class Typed:
         if isinstance(kind, types.Dispatcher):
             return kind.dispatcher.py_func
         return getattr(kind, "typing_key", None)
+
+    def applied(self, statement: ir.Stmt) -> tuple[object, list[ir.Var]]:
+        """A call's function and arguments, or a binary operator and its operands. `+=` is `+`."""
+        if operation(statement) in ("binop", "inplace_binop"):
+            value = statement.value
+            return value.fn if value.op == "binop" else value.immutable_fn, [value.lhs, value.rhs]
+        callee = self.callee(statement)
+        return callee, list(statement.value.args) if callee else []
+
+    def are_two(self, variables: list[ir.Var], kinds: type | tuple[type, ...]) -> bool:
+        """Whether there are two, and both are of these kinds."""
+        return len(variables) == 2 and all(isinstance(self[v], kinds) for v in variables)
 
     def result(self, statement: ir.Assign) -> types.Type | None:
         """The type of what is assigned, which may be narrower than that of its variable."""

@@ -3,14 +3,9 @@
 import dis
 import sys
 from types import CodeType
-from typing import Any
 
-from swarmsweep.kernels.compiling.private import (
-    FunctionPass,
-    compute_cfg_from_blocks,
-    ir,
-    register_pass,
-)
+from swarmsweep.kernels.compiling.pipelines import function_pass
+from swarmsweep.kernels.compiling.private import CompilerState, compute_cfg_from_blocks, ir
 from swarmsweep.own.code.by_type import helper
 from swarmsweep.own.code.statements import called, operation, refresh
 
@@ -29,14 +24,12 @@ def _reads_in(code: CodeType) -> set[tuple[str, int | None]]:
     return {(step.argval, step.positions and step.positions.lineno) for step in steps}
 
 
-def _targets(block: ir.Block) -> set[str]:
-    return {statement.target.name for statement in block.find_insts(ir.Assign)}
-
-
 def _surely_assigned(blocks: dict[int, ir.Block]) -> dict[int, set[str]]:
     """At the start of each block, by whatever path it is reached."""
     graph = compute_cfg_from_blocks(blocks)
-    targets = {label: _targets(block) for label, block in blocks.items()}
+    targets = {
+        at: {s.target.name for s in block.find_insts(ir.Assign)} for at, block in blocks.items()
+    }
     known = dict.fromkeys(blocks, set[str]().union(*targets.values()))
     known[graph.entry_point()] = set()
     while True:
@@ -56,43 +49,34 @@ def _read_by(statement: ir.Stmt) -> list[ir.Var]:
     return [statement.value] if isinstance(statement.value, ir.Var) else []
 
 
-@register_pass(mutates_CFG=False, analysis_only=False)
-class GuardUnassigned(FunctionPass):
+@function_pass
+def guard_unassigned(state: CompilerState) -> None:
     """Each such variable gets a flag, which is set where it is assigned and tested where read."""
-
-    _name = "swarmsweep_guard_unassigned"
-
-    def __init__(self) -> None:
-        FunctionPass.__init__(self)
-
-    def run_pass(self, state: Any) -> bool:
-        blocks, reads = state.func_ir.blocks, _reads_in(state.func_id.code)
-        doubtful: dict[int, list[ir.Var]] = {}  # by the identity of a statement
-        for label, known in _surely_assigned(blocks).items():
-            for statement in blocks[label].body:
-                doubtful[id(statement)] = [
-                    variable
-                    for variable in _read_by(statement)
-                    if variable.name not in known
-                    and (variable.unversioned_name, statement.loc.line) in reads
-                ]
-                known = (
-                    known | {statement.target.name} if isinstance(statement, ir.Assign) else known
-                )
-        variables = {variable.name: variable for found in doubtful.values() for variable in found}
-        flags = {n: v.scope.redefine(f"{n}_is_assigned", v.loc) for n, v in variables.items()}
-        for label, block in blocks.items():
-            body = [_set(flag, False) for flag in flags.values()] if label == min(blocks) else []
-            for statement in block.body:
-                for variable in doubtful[id(statement)]:
-                    called(_require, [flags[variable.name]], body)
-                body.append(statement)
-                if isinstance(statement, ir.Assign) and statement.target.name in flags:
-                    body.append(_set(flags[statement.target.name], True))
-            block.body = body
-        refresh(state.func_ir)
-        return bool(flags)
+    blocks, reads = state.func_ir.blocks, _reads_in(state.func_id.code)
+    doubtful: dict[int, list[ir.Var]] = {}  # by the identity of a statement
+    for label, known in _surely_assigned(blocks).items():
+        for statement in blocks[label].body:
+            doubtful[id(statement)] = [
+                variable
+                for variable in _read_by(statement)
+                if variable.name not in known
+                and (variable.unversioned_name, statement.loc.line) in reads
+            ]
+            if isinstance(statement, ir.Assign):
+                known = known | {statement.target.name}
+    variables = {variable.name: variable for found in doubtful.values() for variable in found}
+    flags = {n: v.scope.redefine(f"{n}_is_assigned", v.loc) for n, v in variables.items()}
+    for label, block in blocks.items():
+        body = [_set(flag, to=False) for flag in flags.values()] if label == min(blocks) else []
+        for statement in block.body:
+            for variable in doubtful[id(statement)]:
+                called(_require, [flags[variable.name]], body)
+            body.append(statement)
+            if isinstance(statement, ir.Assign) and statement.target.name in flags:
+                body.append(_set(flags[statement.target.name], to=True))
+        block.body = body
+    refresh(state.func_ir)
 
 
-def _set(flag: ir.Var, value: bool) -> ir.Assign:
-    return ir.Assign(ir.Const(value, flag.loc, use_literal_type=False), flag, flag.loc)
+def _set(flag: ir.Var, to: bool) -> ir.Assign:
+    return ir.Assign(ir.Const(to, flag.loc, use_literal_type=False), flag, flag.loc)

@@ -4,7 +4,6 @@ import dis
 import inspect
 import types
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -49,7 +48,7 @@ _METHODS = {
 }
 
 
-def obstacles_in(functions: list[Any]) -> list[str]:
+def obstacles_in(functions: list[types.FunctionType]) -> list[str]:
     """A line for each, with its place and what to write instead."""
     cpu_target.target_context.refresh()
     found = (
@@ -60,14 +59,13 @@ def obstacles_in(functions: list[Any]) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def _obstacles(function: Any) -> Iterator[tuple[int, str]]:
-    steps, outer = list(instructions_in(function.__code__)), closure_of(function)
+def _obstacles(function: types.FunctionType) -> Iterator[tuple[int, str]]:
+    steps = list(instructions_in(function.__code__))
+    space, outer = function.__globals__, closure_of(function)
     for place, step in enumerate(steps):
         line = (step.positions and step.positions.lineno) or 0
-        if step.opname == "LOAD_GLOBAL" and step.argval in function.__globals__:
-            name, value = _dotted(
-                step.argval, function.__globals__[step.argval], steps[place + 1 :]
-            )
+        if step.opname == "LOAD_GLOBAL" and step.argval in space:
+            name, value = _dotted(step.argval, space[step.argval], steps[place + 1 :])
             if _is_lacking(value):
                 yield line, f"for {name}, {_INSTEAD.get(name.rpartition('.')[2], _LOOP)}"
             elif isinstance(value, _CHANGEABLE) and _is_written_to(step, steps):
@@ -102,7 +100,7 @@ def _is_attribute(step: dis.Instruction) -> bool:
     return step.opname in ("LOAD_ATTR", "LOAD_METHOD")
 
 
-def _dotted(name: str, value: Any, following: list[dis.Instruction]) -> tuple[str, Any]:
+def _dotted(name: str, value: object, following: list[dis.Instruction]) -> tuple[str, object]:
     for step in following:
         if not (isinstance(value, types.ModuleType) and _is_attribute(step)):
             break
@@ -110,7 +108,7 @@ def _dotted(name: str, value: Any, following: list[dis.Instruction]) -> tuple[st
     return name, value
 
 
-def _is_lacking(value: Any) -> bool:
+def _is_lacking(value: object) -> bool:
     """Only a library's functions are judged here."""
     is_function = callable(value) or value is np.r_ or value is np.c_
     home = getattr(value, "__module__", None) or type(value).__module__

@@ -3,16 +3,11 @@
 import contextlib
 import operator
 from collections.abc import Iterator
-from typing import Any
 
 from numba import types
 
-from swarmsweep.kernels.compiling.private import (
-    AnalysisPass,
-    global_compiler_lock,
-    ir,
-    register_pass,
-)
+from swarmsweep.kernels.compiling.pipelines import function_pass
+from swarmsweep.kernels.compiling.private import CompilerState, Signature, global_compiler_lock, ir
 from swarmsweep.own.natural import sorting
 
 _ORDERING = (operator.lt, operator.le, operator.gt, operator.ge, min, max, sorted, "list.sort")
@@ -30,7 +25,7 @@ def finding_orderings() -> Iterator[list[str]]:
         found += dict.fromkeys(_places)
 
 
-def _starts_with_a_score(kind: Any) -> bool:
+def _starts_with_a_score(kind: types.Type) -> bool:
     if isinstance(kind, types.BaseNamedTuple) and kind.fields[:2] == ("f", "violation"):
         return True
     if isinstance(kind, types.List):
@@ -38,7 +33,9 @@ def _starts_with_a_score(kind: Any) -> bool:
     return isinstance(kind, types.BaseTuple) and len(kind) > 0 and _starts_with_a_score(kind[0])
 
 
-def _ordered_types(expression: Any, signature: Any, kinds: Any) -> list[Any]:
+def _ordered_types(
+    expression: ir.Expr, signature: Signature, kinds: dict[str, types.Type]
+) -> list[types.Type]:
     if expression.op == "binop":
         return list(signature.args) if expression.fn in _ORDERING else []
     callee = kinds[expression.func.name]
@@ -49,19 +46,12 @@ def _ordered_types(expression: Any, signature: Any, kinds: Any) -> list[Any]:
     return []
 
 
-@register_pass(mutates_CFG=False, analysis_only=True)
-class FindOrderings(AnalysisPass):
-    _name = "swarmsweep_find_orderings"
-
-    def __init__(self) -> None:
-        AnalysisPass.__init__(self)
-
-    def run_pass(self, state: Any) -> bool:
-        file = state.func_id.filename
-        for expression, signature in state.calltypes.items():
-            if isinstance(expression, ir.Expr) and expression.op in ("binop", "call") and signature:
-                ordered = _ordered_types(expression, signature, state.typemap)
-                if any(map(_starts_with_a_score, ordered)):
-                    is_here = expression.loc.filename == file
-                    _places.append(f"{file}, line {expression.loc.line}" if is_here else "")
-        return False
+@function_pass
+def find_orderings(state: CompilerState) -> None:
+    file = state.func_id.filename
+    for expression, signature in state.calltypes.items():
+        if isinstance(expression, ir.Expr) and expression.op in ("binop", "call") and signature:
+            ordered = _ordered_types(expression, signature, state.typemap)
+            if any(map(_starts_with_a_score, ordered)):
+                is_here = expression.loc.filename == file
+                _places.append(f"{file}, line {expression.loc.line}" if is_here else "")

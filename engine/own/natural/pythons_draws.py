@@ -2,32 +2,28 @@
 
 import math
 import random
-from typing import Any
 
+from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
 
-from swarmsweep.kernels.compiling.private import randomimpl
+from swarmsweep.kernels.compiling.private import cpu_target, randomimpl
+from swarmsweep.kernels.simd.intrinsics import emitted
 from swarmsweep.own.code.by_type import helper
 
 _SLOPE = 4 * math.exp(-0.5) / math.sqrt(2.0)
 
 
-@intrinsic
-def _swap_spare(typer: Any, spare: Any) -> Any:
+@emitted(types.float64(types.float64))
+def _swap_spare(builder: ir.IRBuilder, spare: ir.Value) -> ir.Value:
     """Keep a draw in the generator's state, and return the one that was there. NaN is none."""
-
-    def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        state = randomimpl.get_py_state_ptr(context, builder)
-        flag = randomimpl.get_has_gauss_ptr(builder, state)
-        place = randomimpl.get_gauss_ptr(builder, state)
-        has_any, kept = builder.load(flag), builder.load(place)
-        builder.store(has_any.type(1), flag)
-        builder.store(given[0], place)
-        is_set = builder.icmp_signed("!=", has_any, has_any.type(0))
-        return builder.select(is_set, kept, kept.type(math.nan))
-
-    return types.float64(types.float64), emit
+    state = randomimpl.get_py_state_ptr(cpu_target.target_context, builder)
+    flag = randomimpl.get_has_gauss_ptr(builder, state)
+    place = randomimpl.get_gauss_ptr(builder, state)
+    has_any, kept = builder.load(flag), builder.load(place)
+    builder.store(has_any.type(1), flag)
+    builder.store(spare, place)
+    is_set = builder.icmp_signed("!=", has_any, has_any.type(0))
+    return builder.select(is_set, kept, kept.type(math.nan))
 
 
 @helper

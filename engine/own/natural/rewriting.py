@@ -2,10 +2,17 @@
 
 import inspect
 import types
-from typing import Any
 
-from swarmsweep.kernels.compiling.private import FunctionPass, ir, register_pass
-from swarmsweep.own.code.statements import assigned, definition, refresh
+from swarmsweep.kernels.compiling.pipelines import function_pass
+from swarmsweep.kernels.compiling.private import CompilerState, ir
+from swarmsweep.own.code.statements import (
+    assigned,
+    definition,
+    operation,
+    refresh,
+    rewrite,
+    statements_of,
+)
 from swarmsweep.own.natural.stand_ins import FUNCTIONS, METHODS, AsTuple, Call, Inlined
 
 _OURS = "stand_in"  # the name under which a replacement is loaded
@@ -14,34 +21,22 @@ _CONSTANTS = (types.NoneType, bool, str)
 
 
 class _Rewriter:
-    def __init__(self, function: Any) -> None:
-        self._function, self._body = function, []  # type: ignore[var-annotated]
-        self._unused: list[Any] = []
+    def __init__(self, function: ir.FunctionIR) -> None:
+        self._function = function
+        self._body: list[ir.Stmt] = []  # what takes the place of the statement in hand
+        self._unused: list[ir.Inst] = []
 
     def rewrite(self) -> None:
-        blocks = self._function.blocks
         refresh(self._function)
-        for block in blocks.values():
-            self._body = []
-            for statement in block.body:
-                if (
-                    isinstance(statement, ir.Assign)
-                    and getattr(statement.value, "op", "") == "call"
-                ):
-                    self._replace(statement)
-                self._body.append(statement)
-            block.body = self._body
+        rewrite(self._function, self._replaced)
         # Numba would refuse to load a function that it lacks, even if nothing calls it.
-        for statement in (s for block in blocks.values() for s in block.find_insts(ir.Assign)):
-            if any(statement.value is unused for unused in self._unused):
+        for statement in statements_of(self._function):
+            if isinstance(statement, ir.Assign) and any(statement.value is u for u in self._unused):
                 statement.value = ir.Const(None, statement.loc)
         refresh(self._function)
 
-    def _definition(self, variable: Any) -> Any:
-        return definition(self._function, variable)
-
-    def _global_value(self, variable: Any) -> Any:
-        found = self._definition(variable)
+    def _global_value(self, variable: ir.Var) -> object:
+        found = definition(self._function, variable)
         if isinstance(found, ir.Global | ir.FreeVar):
             return _UNKNOWN if found.name == _OURS else found.value
         if getattr(found, "op", "") == "getattr":
@@ -50,15 +45,17 @@ class _Rewriter:
                 return getattr(owner, found.attr, _UNKNOWN)
         return _UNKNOWN
 
-    def _argument(self, variable: Any) -> Any:
-        found = self._definition(variable)
+    def _argument(self, variable: ir.Var) -> object:
+        found = definition(self._function, variable)
         if isinstance(found, ir.Global | ir.FreeVar) and type(found.value) in _CONSTANTS:
             return found.value
         return found.value if isinstance(found, ir.Const) else variable
 
-    def _replace(self, statement: Any) -> None:
+    def _replaced(self, statement: ir.Stmt) -> list[ir.Stmt] | None:
+        if operation(statement) != "call":
+            return None
         call = statement.value
-        callee, value = self._definition(call.func), self._global_value(call.func)
+        callee, value = definition(self._function, call.func), self._global_value(call.func)
         arguments = list(map(self._argument, call.args))
         keywords = {name: self._argument(variable) for name, variable in call.kws}
         if value is _UNKNOWN and getattr(callee, "op", "") == "getattr":
@@ -66,16 +63,18 @@ class _Rewriter:
         else:
             stand_in = next((new for old, new in FUNCTIONS.items() if old is value), None)
         if stand_in is None or call.vararg or call.varkwarg:
-            return
+            return None
         try:
             inspect.signature(stand_in).bind(*arguments, **keywords)
         except TypeError:
-            return
+            return None
+        self._body = []
         if replacement := stand_in(*arguments, **keywords):
             statement.value = self._emit(replacement, statement.target)
             self._unused.append(callee)
+        return [*self._body, statement]
 
-    def _emit(self, item: Any, near: Any) -> Any:
+    def _emit(self, item: object, near: ir.Var) -> ir.Var:
         """The variable that holds `item`, after statements that work it out."""
         if isinstance(item, ir.Var):
             return item
@@ -94,27 +93,17 @@ class _Rewriter:
             value = ir.Const(item, near.loc)
         return assigned(value, near, self._body)
 
-    def _as_tuple(self, given: Any, near: Any) -> Any:
+    def _as_tuple(self, given: ir.Var, near: ir.Var) -> ir.Var:
         """A list that is spelt out in the call may hold arrays of different shapes."""
-        found: Any = self._definition(given) if isinstance(given, ir.Var) else None
-        is_spelt_out = getattr(found, "op", "") == "build_list" and given.is_temp
-        if is_spelt_out and found.items and self._definition_is_direct(given, found):
-            self._unused.append(found)
-            return self._emit(list(found.items), near)
+        found = self._function._definitions[given.name] if isinstance(given, ir.Var) else []  # noqa: SLF001
+        is_spelt_out = len(found) == 1 and getattr(found[0], "op", "") == "build_list"
+        if is_spelt_out and given.is_temp and found[0].items:
+            self._unused.append(found[0])
+            return self._emit(list(found[0].items), near)
         return self._emit(given, near)
 
-    def _definition_is_direct(self, variable: Any, found: Any) -> bool:
-        return self._function._definitions[variable.name][0] is found  # noqa: SLF001
 
-
-@register_pass(mutates_CFG=False, analysis_only=False)
-class UseStandIns(FunctionPass):
-    _name = "swarmsweep_use_stand_ins"
-
-    def __init__(self) -> None:
-        FunctionPass.__init__(self)
-
-    def run_pass(self, state: Any) -> bool:
-        _Rewriter(state.func_ir).rewrite()
-        state.typingctx.refresh()  # a stand-in may have been made just now
-        return True
+@function_pass
+def use_stand_ins(state: CompilerState) -> None:
+    _Rewriter(state.func_ir).rewrite()
+    state.typingctx.refresh()  # a stand-in may have been made just now

@@ -1,18 +1,22 @@
 """Sorting by keys and along an axis. Equals keep their order wherever Python or NumPy keeps it."""
 
 import ctypes
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 from numba import types
 
+from swarmsweep.kernels.compiling.private import CPUDispatcher
 from swarmsweep.kernels.run.interruption import callback
-from swarmsweep.own.code.by_type import by_type, helper
+from swarmsweep.own.code.by_type import Body, by_type, helper
 from swarmsweep.own.natural.arrays import as_array, split_at
+
+Member = TypeVar("Member")
 
 
 @by_type
-def _precedes(a: Any, b: Any) -> Any:
+def _precedes(a: types.Type, b: types.Type) -> Body:
     """NumPy sorts NaN last."""
     if isinstance(a, types.Float):
         return lambda a, b: a < b or (b != b and a == a)
@@ -20,7 +24,7 @@ def _precedes(a: Any, b: Any) -> Any:
 
 
 @helper
-def _merged(keys: Any, order: np.ndarray, reverse: bool) -> np.ndarray:
+def _merged(keys: Sequence[object] | np.ndarray, order: np.ndarray, reverse: bool) -> np.ndarray:
     """`order`, sorted by its members' keys. It is overwritten."""
     count, spare, width = len(order), np.empty_like(order), 1
     while width < count:
@@ -39,17 +43,17 @@ def _merged(keys: Any, order: np.ndarray, reverse: bool) -> np.ndarray:
 
 
 @helper
-def _by_one_more(key: Any, order: np.ndarray) -> np.ndarray:
+def _by_one_more(key: np.ndarray, order: np.ndarray) -> np.ndarray:
     if len(key) != len(order):
         raise ValueError("all keys need to be the same shape")
-    return _merged(key, order, False)
+    return _merged(key, order, reverse=False)
 
 
 @by_type
-def _by_each(keys: Any, order: Any) -> Any:
+def _by_each(keys: types.Type, order: types.Type) -> Body:
     if not isinstance(keys, types.BaseTuple):
 
-        def in_turn(keys: Any, order: np.ndarray) -> np.ndarray:
+        def in_turn(keys: Iterable[np.ndarray], order: np.ndarray) -> np.ndarray:
             for key in keys:
                 order = _by_one_more(key, order)
             return order
@@ -61,7 +65,7 @@ def _by_each(keys: Any, order: Any) -> Any:
 
 
 @helper
-def lexsort(keys: Any) -> np.ndarray:
+def lexsort(keys: Sequence[np.ndarray]) -> np.ndarray:
     return _by_each(keys, np.arange(len(keys[0])))
 
 
@@ -78,7 +82,7 @@ _ask_numpy = types.ExternalFunction(callback(_numpys_order), types.int64(*[types
 
 
 @by_type
-def _widened(line: Any) -> Any:
+def _widened(line: types.Type) -> Body:
     """A copy in 64 bits, and whether that is of integers."""
     if isinstance(line.dtype, types.Float):
         return lambda line: (line.astype(np.float64), 0)
@@ -88,7 +92,7 @@ def _widened(line: Any) -> Any:
 @helper
 def _order_of(line: np.ndarray, is_stable: bool) -> np.ndarray:
     """Where a plain argsort leaves equal values depends on the processor, so NumPy is asked."""
-    order = _merged(line, np.arange(len(line)), False)
+    order = _merged(line, np.arange(len(line)), reverse=False)
     for j in range(1, 0 if is_stable else len(line)):
         if not _precedes(line[order[j - 1]], line[order[j]]):
             values, are_whole = _widened(line)
@@ -121,7 +125,9 @@ def sort(a: np.ndarray, axis: int) -> np.ndarray:
     return lines.reshape(a.shape)
 
 
-def with_keys(items: Any, key: Any, finish: Any, reverse: bool) -> Any:
+def with_keys(
+    items: Iterable[Member], key: Callable[[Member], object], finish: CPUDispatcher, reverse: bool
+) -> object:
     """This is inlined among the user's own names, so it reads no global."""
     members, keys = [], []
     for member in items:
@@ -131,18 +137,18 @@ def with_keys(items: Any, key: Any, finish: Any, reverse: bool) -> Any:
 
 
 @helper
-def by_keys(items: Any, members: list[Any], keys: list[Any], reverse: bool) -> list[Any]:
+def by_keys(items: object, members: list[Member], keys: list[Any], reverse: bool) -> list[Member]:
     return [members[i] for i in _merged(keys, np.arange(len(keys)), reverse)]
 
 
 @helper
-def in_place(items: Any, members: list[Any], keys: list[Any], reverse: bool) -> None:
+def in_place(items: list[Member], members: list[Member], keys: list[Any], reverse: bool) -> None:
     for place, member in enumerate(by_keys(items, members, keys, reverse)):
         items[place] = member
 
 
 @helper
-def extreme(items: Any, members: list[Any], keys: list[Any], is_greatest: bool) -> Any:
+def extreme(items: object, members: list[Member], keys: list[Any], is_greatest: bool) -> Member:
     if not members:
         raise ValueError("min or max is given nothing to choose from")
     best = 0

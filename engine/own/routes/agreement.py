@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from swarmsweep.kernels.problem import bridge
 from swarmsweep.kernels.problem.returned import BadResult, read_result
@@ -20,9 +21,9 @@ from swarmsweep.kernels.state import noise
 from swarmsweep.kernels.tracing.handlers import is_raised_on_purpose
 from swarmsweep.own.code.files import describe_error
 from swarmsweep.own.routes.route import Route, Subject
+from swarmsweep.own.witnesses import RELATIVE, is_close
 from swarmsweep.problems.variables import sample
 
-_RELATIVE = 1e-9  # of the value
 _ABSOLUTE = 1e-13  # of the value's usual size in the box, for those that cancel to nearly nothing
 _NUDGES = np.geomspace(2e-16, 1e-12, 64)  # relative
 _FEWEST_PROBES, _MOST_PROBES, _PROBE_SECONDS = 6, 32, 0.2
@@ -85,22 +86,16 @@ class Agreement:
             seconds.append(time.perf_counter() - start)
         return float(np.median(seconds))
 
-    def _compiled(self, x: np.ndarray, rng: Any) -> Values | None:
-        return bridge.evaluate_once(
-            self._route.entry, x, copy.deepcopy(rng) if self._draws else None
-        )
+    def _compiled(self, x: np.ndarray, rng: Generator | None) -> Values | None:
+        entry = self._route.entry
+        return bridge.evaluate_once(entry, x, copy.deepcopy(rng) if entry.draws else None)
 
-    @property
-    def _draws(self) -> tuple[str, ...]:
-        return self._route.entry.draws
-
-    def in_python(self, x: np.ndarray, rng: Any) -> Values | Exception:
+    def in_python(self, x: np.ndarray, rng: Generator | None) -> Values | Exception:
         stream = {"rng": copy.deepcopy(rng)} if self._subject.takes_rng else {}
         try:
             with np.errstate(all="ignore"):
-                return read_result(self._subject.function(x.copy(), **stream)).complete(
-                    self._route.parts
-                )
+                result = self._subject.function(x.copy(), **stream)
+                return read_result(result).complete(self._route.parts)
         except Exception as error:
             return error
 
@@ -128,7 +123,7 @@ class Agreement:
                 return difference
         return None
 
-    def at(self, x: np.ndarray, rng: Any) -> str | None:
+    def at(self, x: np.ndarray, rng: Generator | None) -> str | None:
         return self._difference(x, rng, self.in_python(x, rng))
 
     def on_runs(self, runs: Reported, seconds: float) -> str | None:
@@ -149,11 +144,11 @@ class Agreement:
                 break
         return None
 
-    def stream_before(self, seed: int, evaluation: int) -> Any:
+    def stream_before(self, seed: int, evaluation: int) -> Generator | None:
         """A noisy run's generator, as it stood before that evaluation."""
         if not self._subject.takes_rng:
             return None
-        noise.draw(rng := noise.stream_of(seed), self._draws, evaluation - 1)
+        noise.draw(rng := noise.stream_of(seed), self._route.entry.draws, evaluation - 1)
         return rng
 
     def _on_run(self, x: np.ndarray, f: float, violation: float, seed: int, at: int) -> str | None:
@@ -171,13 +166,13 @@ class Agreement:
         cost, g, h = values
         terms = [*g, *(abs(equality) - self._subject.equality_tolerance for equality in h)]
         total = sum(term for term in terms if not term <= 0) if cost == cost else math.inf
-        usual = self._usual_sizes.get(1 + len(terms), (0.0,))
-        least = min(usual[1:], default=0.0)
-        return _close(cost, f, usual[0]) and _close(
-            total if total == total else math.inf, violation, least
-        )
+        total = total if total == total else math.inf
+        floor, *others = _ABSOLUTE * self._usual_sizes.get(1 + len(terms), np.zeros(1))
+        return is_close(cost, f, floor) and is_close(total, violation, min(others, default=0.0))
 
-    def _difference(self, x: np.ndarray, rng: Any, wanted: Values | Exception) -> str | None:
+    def _difference(
+        self, x: np.ndarray, rng: Generator | None, wanted: Values | Exception
+    ) -> str | None:
         found = self._compiled(x, rng)
         if isinstance(wanted, Exception):
             if found is None or is_ieee_error(wanted):
@@ -190,7 +185,9 @@ class Agreement:
         compiled = "fails" if found is None else f"gives {_text(found)}"
         return f"at x = {x.tolist()}, Python {said} and compiled code {compiled}"
 
-    def _is_rounding(self, x: np.ndarray, rng: Any, found: Values, wanted: Values) -> bool:
+    def _is_rounding(
+        self, x: np.ndarray, rng: Generator | None, found: Values, wanted: Values
+    ) -> bool:
         target = np.hstack(wanted)
         floor = _ABSOLUTE * self._usual_sizes.get(len(target), 0.0)
         low, high = np.full(len(target), np.inf), np.full(len(target), -np.inf)
@@ -201,15 +198,15 @@ class Agreement:
                 is_same |= (numbers == target) | (np.isnan(numbers) & np.isnan(target))
                 low, high = np.fmin(low, numbers), np.fmax(high, numbers)
                 with np.errstate(all="ignore"):
-                    slack = floor + _RELATIVE * abs(target)
-                    is_within = (
-                        np.isfinite(target) & (low - slack <= target) & (target <= high + slack)
-                    )
-                if (is_same | is_within).all():
+                    slack = floor + RELATIVE * abs(target)
+                    is_within = (low - slack <= target) & (target <= high + slack)
+                if (is_same | (is_within & np.isfinite(target))).all():
                     return True
         return False
 
-    def nearby(self, x: np.ndarray, rng: Any, found: Values) -> Iterator[Values | None]:
+    def nearby(
+        self, x: np.ndarray, rng: Generator | None, found: Values
+    ) -> Iterator[Values | None]:
         """A variable on a grid or a bound is exactly where it is, so it stays."""
         yield found
         is_free = self._continuous & (self._lower < x) & (x < self._upper)
@@ -225,12 +222,6 @@ def _while_time_allows(points: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
         if count >= _FEWEST_PROBES and time.perf_counter() - start > _PROBE_SECONDS:
             return
         yield point
-
-
-def _close(a: float, b: float, usual: float) -> bool:
-    if not (math.isfinite(a) and math.isfinite(b)):
-        return a == b or (a != a and b != b)
-    return abs(a - b) <= _RELATIVE * abs(a) + _ABSOLUTE * usual
 
 
 def _text(values: Values) -> str:

@@ -15,7 +15,7 @@ from swarmsweep.own.code import inspection
 from swarmsweep.own.code.digest import Digest
 from swarmsweep.own.routes.agreement import Agreement
 from swarmsweep.own.routes.jitted import jitted_routes
-from swarmsweep.own.routes.python import as_plain_python, python_route
+from swarmsweep.own.routes.python import as_python, python_route
 from swarmsweep.own.routes.rare_points import rare_points
 from swarmsweep.own.routes.route import IN_LANES, Route, Subject
 from swarmsweep.own.routes.traced import trace_subject, traced_route
@@ -32,10 +32,6 @@ class Choice(NamedTuple):
     sources: Watch | None = None  # of the trace, if there is one
 
 
-def as_python(subject: Subject, digest: Digest) -> Subject:
-    return as_plain_python(subject) if digest.has_jitted else subject
-
-
 def choose_route(subject: Subject, digest: Digest) -> Choice:
     traced, obstacle, has_disagreed = None, "", False
     try:
@@ -49,7 +45,7 @@ def choose_route(subject: Subject, digest: Digest) -> Choice:
         if isinstance(route, Untraceable):
             obstacle = _explain(route, subject)
             continue
-        agreement = Agreement(as_python(subject, digest), route)
+        agreement = Agreement(as_python(subject, digest.has_jitted), route)
         if difference := agreement.on_probes() or agreement.on_rare_points(points):
             place = inspection.first_line(subject.function)
             cause = _explain(traced.doubts[0], subject) if traced and traced.doubts else _ADVICE

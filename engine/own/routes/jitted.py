@@ -8,15 +8,14 @@ import contextlib
 import functools
 import json
 import re
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 from numba import types
 
 from swarmsweep.kernels.compiling.cache import cache_file, read_cached, write_cached
 from swarmsweep.kernels.compiling.decorators import kernel, llvm_text, specialise
 from swarmsweep.kernels.compiling.keys import key_of
-from swarmsweep.kernels.compiling.private import CPUDispatcher
+from swarmsweep.kernels.compiling.private import CFunc, CPUDispatcher
 from swarmsweep.kernels.problem import bridge
 from swarmsweep.own.code.jit import NotCompiled, attempt, jit_copy
 from swarmsweep.own.natural.pipelines import OfFormulas
@@ -26,10 +25,10 @@ _LONGEST_TUPLE = 200
 _LONGEST_SCALAR_TUPLE = 16  # off the vector path, a loop reads an array faster than a longer tuple
 _SECONDS_PER_VARIABLE = {IN_LANES: 2e-9, COMPILED: 2e-8}
 
-INNER: Any = None  # given its value by `specialise`
+INNER: CPUDispatcher = None  # given its value by `specialise`
 
 
-def _outer(x: Any) -> Any:
+def _outer(x: Sequence[float]) -> object:
     return INNER(x)  # leaves default arguments to Numba
 
 
@@ -62,21 +61,19 @@ def jitted_route(as_tuple: bool, subject: Subject) -> Route:
         known["has_block"] = as_tuple and bridge.is_scalar(returned)
     point = attempt(lambda: bridge.compile_point(formula, dims, "user", as_tuple))
 
-    def block(measure: Any) -> Any:
+    def block(measure: bridge.Measure | None) -> CFunc:
         return attempt(lambda: bridge.compile_block(formula, dims, "user", measure))
 
     entry = bridge.Entry(point, block if known["has_block"] else None)
     if "path" not in known:
-        known["path"] = (
-            IN_LANES if known["has_block"] and is_vectorised(entry.block()) else COMPILED
-        )
+        is_in_lanes = known["has_block"] and is_vectorised(entry.block())
+        known["path"] = IN_LANES if is_in_lanes else COMPILED
         write_cached(note, json.dumps(known).encode())
     seconds = _SECONDS_PER_VARIABLE[known["path"]] * dims
     return Route(known["path"], entry, seconds, functools.partial(jitted_route, as_tuple))
 
 
-def is_vectorised(block: Any) -> bool:
+def is_vectorised(block: CFunc) -> bool:
     """Whether the loop over lanes was vectorised: only then are whole vectors of scores stored."""
-    return bool(
-        re.search(r"^vector\.(body|ph)|store <(?:[48]|16) x double>", llvm_text(block), re.M)
-    )
+    signs = r"^vector\.(body|ph)|store <(?:[48]|16) x double>"
+    return bool(re.search(signs, llvm_text(block), re.M))

@@ -6,11 +6,11 @@ import functools
 import math
 import struct
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 
 from swarmsweep.kernels.problem import bridge
 from swarmsweep.kernels.problem.returned import Returned, read_result
@@ -19,6 +19,7 @@ from swarmsweep.own.code.jit import plain_copy
 from swarmsweep.own.routes.route import PYTHON, Route, Subject
 
 _SECONDS = 1e-5
+Seen = tuple[list[float], float, Iterable[float], Iterable[float]]  # x, f, g and h
 
 
 class LateConstraints(Exception):
@@ -32,10 +33,10 @@ class LateConstraints(Exception):
 class _State:
     """What the runs of one context keep. A copy of that context, in any thread, shares it."""
 
-    stream: Callable[[], Any] = lambda: None
+    stream: Callable[[], Generator | None] = lambda: None
     to_watch: int = 0
     calls: int = 0
-    seen: list[Any] = field(default_factory=list)
+    seen: list[Seen] = field(default_factory=list)
     error: BaseException | None = None
 
 
@@ -71,10 +72,10 @@ class PythonPoint:
         self._callback = bridge.C_POINT(evaluate)
 
     @property
-    def address(self) -> int | None:
+    def address(self) -> int:
         """A run asks for it first, so the run's state is there before its context is copied."""
         self._state()
-        return ctypes.cast(self._callback, ctypes.c_void_p).value
+        return ctypes.cast(self._callback, ctypes.c_void_p).value or 0
 
     def _state(self) -> _State:
         states = _states.get(None)
@@ -104,7 +105,7 @@ class PythonPoint:
         """Keep the next so many points, with their values."""
         self._begin(_State(to_watch=count))
 
-    def watched(self) -> list[Any]:
+    def watched(self) -> list[Seen]:
         return list(self._state().seen)
 
     @property
@@ -112,7 +113,7 @@ class PythonPoint:
         """Since it was last told to watch."""
         return self._state().calls
 
-    def draw_from(self, stream: Callable[[], Any]) -> None:
+    def draw_from(self, stream: Callable[[], Generator]) -> None:
         """`stream()` gives the generator of the run that is being evaluated."""
         self._state().stream = stream
 
@@ -123,15 +124,15 @@ class PythonPoint:
         return KeyboardInterrupt() if error is None else error
 
 
-def as_plain_python(subject: Subject) -> Subject:
+def as_python(subject: Subject, has_jitted: bool) -> Subject:
     """Without its `@njit` parts, which check no index and have Numba's arithmetic."""
-    return subject._replace(function=plain_copy(subject.function))
+    return subject._replace(function=plain_copy(subject.function)) if has_jitted else subject
 
 
 def python_route(
     subject: Subject, parts: int = 0, obstacle: str = "", plain: bool = False
 ) -> Route:
-    point = PythonPoint(as_plain_python(subject) if plain else subject, parts)
+    point = PythonPoint(as_python(subject, plain), parts)
     entry = bridge.Entry(point, draw_from=point.draw_from if subject.takes_rng else None)
     rebuild = functools.partial(python_route, parts=parts, plain=plain)
     return Route(PYTHON, entry, _SECONDS, rebuild, parts, obstacle)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from swarmsweep.kernels.problem.bridge import Entry
 from swarmsweep.problems.variables import Variable
@@ -13,7 +13,7 @@ IN_LANES, COMPILED, PYTHON = "lanes", "compiled", "python"
 class Subject(NamedTuple):
     """A function, with what a route must know of its problem."""
 
-    function: Any
+    function: Callable[..., object]
     variables: tuple[Variable, ...]
     maximise: bool
     equality_tolerance: float

@@ -2,7 +2,6 @@
 
 import functools
 import sys
-from typing import Any
 
 from swarmsweep.kernels.tracing.graph import Formula, TooLarge
 from swarmsweep.kernels.tracing.harmless import PACKAGES
@@ -15,7 +14,7 @@ _FOLLOWED = frozenset(("pymoo", "swarmsweep.own"))
 _SECONDS_PER_VARIABLE, _SECONDS_PER_OPERATION, _SECONDS_PER_MATRIX_ENTRY = 2e-9, 1e-10, 3e-11
 
 
-def _home_of(function: Any) -> set[str]:
+def _home_of(function: object) -> set[str]:
     """A function of an installed package is followed through that package."""
     function = getattr(function, "func", function)
     package = str(getattr(function, "__module__", "")).partition(".")[0]

@@ -25,7 +25,7 @@ from swarmsweep.kernels.optimisers.lanes.population import (
 )
 from swarmsweep.kernels.rules.dispatch import beats
 from swarmsweep.kernels.run.recorder import begin, evaluate, finish, running
-from swarmsweep.kernels.simd.lanes import every_lane, exp, where
+from swarmsweep.kernels.simd.lanes import every_lane, system_exp, where
 from swarmsweep.kernels.simd.memory import local_words
 from swarmsweep.kernels.simd.streams import copy_stream, uniform
 from swarmsweep.kernels.state.run import Run, new_table
@@ -49,10 +49,8 @@ def search(run: Run) -> None:
     copy_stream(run.stream, stream)
     bats, best = first_population(run, stream, settings.population)
     vs, candidate = new_table(run, settings.population, dims), new_table(run, 1, dims)[0]
-    loudness, pulse = (
-        new_table(run, 1, settings.population)[0],
-        new_table(run, 1, settings.population)[0],
-    )
+    loudness = new_table(run, 1, settings.population)[0]
+    pulse = new_table(run, 1, settings.population)[0]
     for i in range(settings.population):
         loudness[i] = settings.loudness
     while running(run):
@@ -60,7 +58,7 @@ def search(run: Run) -> None:
         for i in range(settings.population):
             total += loudness[i]
         walk = settings.walk * total / settings.population
-        grown = settings.pulse_rate * (1 - exp(-settings.pulse_growth * run.generation))
+        grown = settings.pulse_rate * (1 - system_exp(-settings.pulse_growth * run.generation))
         for i in range(settings.population):
             x, v = bats.x[i], vs[i]
             frequency = settings.frequency * uniform(stream)

@@ -227,7 +227,13 @@ class StructType(types.Type):
             name: (getattr(struct, name).offset, _FIELD_TYPES[kind])
             for name, kind, *_ in struct._fields_
         }
+        self._layout = repr((struct.__name__, self.fields))
         super().__init__(name=struct.__name__)
+
+    @property
+    def key(self) -> str:
+        """Cached code has the fields' offsets in it, so they must count in its name."""
+        return self._layout
 
 
 register_model(StructType)(models.OpaqueModel)

@@ -15,6 +15,7 @@ from swarmsweep.kernels.compiling.decorators import cached_jit, kernel
 from swarmsweep.kernels.compiling.keys import key_of
 from swarmsweep.kernels.compiling.private import compiler
 from swarmsweep.kernels.registry import ALGORITHMS
+from swarmsweep.kernels.simd.memory import Real, Struct, StructType
 from swarmsweep.problems.catalogue import CATALOGUE, get_problem
 from swarmsweep.problems.model import definition_of
 
@@ -114,6 +115,14 @@ def test_every_built_in_has_a_key():
     for id in CATALOGUE:
         if not id.startswith("cec2020") and not (problem := definition_of(get_problem(id))).traced:
             assert key_of(problem.formula), id
+
+
+def test_a_helpers_key_follows_the_layout_of_the_struct_that_it_is_given():
+    def key_with(*names):
+        struct = type("Pair", (Struct,), {"_fields_": [(name, Real) for name in names]})
+        return key_of(kernel(lambda pair: pair.first), StructType(struct))
+
+    assert key_with("first", "second") == key_with("first", "second") != key_with("second", "first")
 
 
 def test_what_cannot_be_described_has_no_key():

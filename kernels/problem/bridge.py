@@ -351,7 +351,7 @@ def score_values(run: Run, values: Row, inequalities: float, equalities: float) 
     """The score of one point's values, or of all lanes'. It is `score_block`'s, to the bit."""
     score, middle = score_cost(run.sign * values[COST]), CONSTRAINTS + int(inequalities)
     for j in range(CONSTRAINTS, middle):
-        score = _add_inequality(score, run.equality_tolerance, values[j])
+        score = add_constraint(score, values[j])
     for j in range(middle, middle + int(equalities)):
-        score = _add_equality(score, run.equality_tolerance, values[j])
+        score = add_constraint(score, abs(values[j]) - run.equality_tolerance)
     return settle(score)

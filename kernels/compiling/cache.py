@@ -21,6 +21,8 @@ import numba
 import numpy as np
 import platformdirs
 
+from swarmsweep.version import __version__
+
 _CHECKSUM_SIZE = hashlib.sha256().digest_size
 _NOT_OF_CODE = ("CACHE", "THREAD", "CUDA", "COLOR", "WARNING", "DUMP")  # among Numba's settings
 _FOLDER = re.compile(r"[0-9a-f]{16}(-[0-9a-f]{16})?")  # releases before 0.3 have the longer form
@@ -43,7 +45,7 @@ def _hash_settings() -> str:
     ]
     processor = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
     versions = sys.version_info[:2], numba.__version__, np.__version__, llvm.llvm_version_info
-    return hash_of(settings, processor, llvm.get_process_triple(), versions)[:16]
+    return hash_of(settings, processor, llvm.get_process_triple(), versions, __version__)[:16]
 
 
 _SETTINGS_HASH = _hash_settings()

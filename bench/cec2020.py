@@ -16,8 +16,8 @@ from collections import defaultdict
 from scipy import stats
 
 import swarmsweep as sw
+from swarmsweep.problems.cec2020.score import entrants
 from swarmsweep.render.text_table import TextTable
-from swarmsweep.report.score import entrants
 from swarmsweep.stats.compare import holm
 
 

@@ -1,1 +1,1 @@
-"""The Problem type and the catalogue, one file per family."""
+"""What a problem and a suite are, the catalogue, and a folder for each suite."""

@@ -6,7 +6,7 @@ import hashlib
 import json
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
@@ -18,6 +18,13 @@ from swarmsweep.problems.variables import Variable, sample
 
 SUCCESS_TOLERANCE = 1e-4
 FINGERPRINTED = 16  # points
+
+# A built-in formula returns f, (f, g) or (f, g, h). Constraints may be nested in any way.
+Constraints = float | np.ndarray | Sequence["Constraints"] | None
+Values = float | tuple[float, Constraints] | tuple[float, Constraints, Constraints]
+Point = Sequence[float]
+Formula = Callable[[Point], Values]
+ArrayFormula = Callable[[np.ndarray], Values]  # written with NumPy, and so traced
 
 
 @dataclass(frozen=True)
@@ -187,6 +194,17 @@ class Definition:
 
     def target(self, rtol: float | None, atol: float | None) -> tuple[float | None, str]:
         return success_target(self.best_f, self.maximise, self.default_atol, rtol, atol)
+
+
+class Facts(TypedDict, total=False):
+    """The fields of a Definition that a suite's `define` passes on."""
+
+    proven: bool
+    has_feasible_best: bool
+    traced: bool
+    in_lanes: bool
+    record: Record
+    same_as: str
 
 
 def digest_of(values: Iterable[Iterable[float]]) -> str:

@@ -106,7 +106,7 @@ def stepped(variables: Sequence[Variable], **steps: float) -> tuple[Variable, ..
 
 
 def encode_grid(variables: Sequence[Variable]) -> np.ndarray:
-    """What kernels/state/grids.py reads. A variable that its formula rounds has whole steps there."""
+    """What kernels/state/grids.py reads. A variable that its formula rounds has whole steps."""
     heads: list[float] = []
     listed: list[float] = []
     for variable in variables:

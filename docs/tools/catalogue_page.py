@@ -1,8 +1,10 @@
 """Prints docs/catalogue.md."""
 
-from swarmsweep.problems import cec2006, cec2020
-from swarmsweep.problems.catalogue import FAMILIES, family_of
-from swarmsweep.problems.cec2020.data import DataDefinition
+import importlib
+import itertools
+
+from swarmsweep.problems.catalogue import CATALOGUE, FOLDERS
+from swarmsweep.problems.data import DataDefinition
 from swarmsweep.problems.definition import Definition
 from swarmsweep.render.catalogue_text import differences, optimality, provenance, range_text
 from swarmsweep.render.formulas import formula_text, ingredients
@@ -60,28 +62,39 @@ def _summary(problem: Definition) -> str:
     )
 
 
+def _in_full(versions: list[Definition]) -> list[str]:
+    given = "".join(f"{name} = {value}\n" for name, value in ingredients(versions[0]).items())
+    if len(versions) > 1:
+        given, bounds = "", differences(versions).markdown(titled=False)
+    else:
+        ranges = "; ".join(f"{v.name} in {range_text(v)}" for v in versions[0].variables)
+        bounds = wrap(f"Bounds: {ranges}.", width=PAGE_WIDTH)
+    facts = "\n".join(wrap(_facts(version), "  ", PAGE_WIDTH) for version in versions)
+    return [f"```text\n{given}{formula_text(versions)}\n```", bounds, facts]
+
+
+def _suite_blocks(folder: str) -> list[str]:
+    """Problems that have titles are only summarised."""
+    package = importlib.import_module(f"swarmsweep.problems.{folder}")
+    blocks = []
+    for name, ids in itertools.groupby(package.SUITE.ids, lambda id: id.partition("/")[0]):
+        problems = [CATALOGUE[id] for id in ids]
+        is_family = name != package.SUITE.name
+        home = importlib.import_module(problems[0].formula.__module__) if is_family else package
+        blocks += [f"## {name}", str(home.__doc__).strip()]
+        if is_family:
+            blocks += _in_full(problems)
+        elif problems[0].title:
+            blocks += [_CEC2020] if name == "cec2020" else []
+            blocks.append("\n".join(wrap(_summary(each), "  ", PAGE_WIDTH) for each in problems))
+        else:
+            for problem in problems:
+                blocks += [f"### {problem.id}", *_in_full([problem])]
+    return blocks
+
+
 def catalogue_page() -> str:
-    blocks = [_INTRODUCTION.rstrip()]
-    for family in FAMILIES:
-        versions = list(family.VERSIONS)
-        blocks += [f"## {family_of(versions[0].id)}", str(family.__doc__).strip()]
-        if family is cec2020:
-            blocks += [
-                _CEC2020,
-                "\n".join(wrap(_summary(version), "  ", PAGE_WIDTH) for version in versions),
-            ]
-            continue
-        for group in [[version] for version in versions] if family is cec2006 else [versions]:
-            blocks += [f"### {group[0].id}"] if family is cec2006 else []
-            given = "".join(f"{n} = {v}\n" for n, v in ingredients(group[0]).items())
-            shown = given if len(group) == 1 else ""  # several versions get a table instead
-            blocks.append(f"```text\n{shown}{formula_text(group)}\n```")
-            if len(group) > 1:
-                blocks.append(differences(group).markdown(titled=False))
-            else:
-                ranges = "; ".join(f"{v.name} in {range_text(v)}" for v in group[0].variables)
-                blocks.append(wrap(f"Bounds: {ranges}.", width=PAGE_WIDTH))
-            blocks.append("\n".join(wrap(_facts(version), "  ", PAGE_WIDTH) for version in group))
+    blocks = [_INTRODUCTION.rstrip(), *itertools.chain(*map(_suite_blocks, FOLDERS))]
     return "\n\n".join(blocks) + "\n"
 
 

@@ -15,7 +15,7 @@ from swarmsweep.claims.printed import Printed
 from swarmsweep.claims.rows import ResultRow, examine, fitting, listed
 from swarmsweep.claims.symbols import notations_of, variables_among
 from swarmsweep.errors import InputError, as_path, is_number, match_name, whole_number
-from swarmsweep.problems.catalogue import CATALOGUE, family_of, siblings_of
+from swarmsweep.problems.catalogue import CATALOGUE, FAMILIES, LISTING, siblings_of
 from swarmsweep.readers.layouts import UNNAMED
 from swarmsweep.readers.numerals import read_numeral
 from swarmsweep.readers.printed import read_printed_tables
@@ -120,9 +120,8 @@ def _point(x: Any) -> list[Printed]:
 
 
 def _audit_claim(name: str, x: list[Printed] | None, f: Printed | None) -> Audit:
-    known = [*CATALOGUE, *({family_of(id) for id in CATALOGUE} - {"cec2006"})]
-    hint = "`swarmsweep problems` lists them all."
-    ids = versions_named(str(name)) or versions_named(match_name("problem", name, known, hint))
+    known = [*CATALOGUE, *FAMILIES]
+    ids = versions_named(str(name)) or versions_named(match_name("problem", name, known, LISTING))
     ids += siblings_of(ids[0]) if len(ids) == 1 else []
     if x is not None and len(x) != len(names := CATALOGUE[ids[0]].names):
         raise InputError(

@@ -4,7 +4,7 @@ import functools
 import re
 import unicodedata
 
-from swarmsweep.problems.catalogue import CATALOGUE, COMPETITIONS, family_of, versions_of
+from swarmsweep.problems.catalogue import CATALOGUE, FAMILIES, versions_of
 
 # Words that a name or a caption may have, and that do not say which problem is meant. Any other
 # word does: a planetary gear train is not the gear train.
@@ -64,7 +64,7 @@ def _by_gist() -> dict[str, list[str]]:
     for id, problem in CATALOGUE.items():
         if problem.title:
             found.setdefault(_gist(problem.title), []).append(id)
-    for family in {family_of(id) for id in CATALOGUE} - set(COMPETITIONS):
+    for family in FAMILIES:
         for name in (family, *_OTHER_NAMES.get(family, ())):
             found[_gist(name)] = versions_of(family)
     return found | {_gist(name): [id] for name, id in _REAL_WORLD_NAMES.items()}

@@ -11,7 +11,8 @@ import pyarrow.compute as pc
 
 from swarmsweep.claims.printed import Printed
 from swarmsweep.claims.rows import ResultRow, examine, statistical_evidence
-from swarmsweep.problems.catalogue import PAPER, get_problem
+from swarmsweep.problems.catalogue import get_problem
+from swarmsweep.problems.engineering import PAPER
 from swarmsweep.readers.numerals import is_missing
 from swarmsweep.render.text_table import MISSING, TextTable, number, percent, wrap
 from swarmsweep.stats.cells import Cell, read_cells

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Collection
 
 from swarmsweep.claims.names import versions_named
-from swarmsweep.problems.catalogue import CATALOGUE, kind_of
+from swarmsweep.problems.catalogue import CATALOGUE, family_of
 
 # Each is in the catalogue's order, and counts only as a whole: the spring's d is its wire beside D,
 # and its coil beside w. The gear train's nA to nD are left out, since papers pair them differently.
@@ -32,7 +32,7 @@ def notations_of(problem: str) -> list[list[str]]:
     """The usual one first. The catalogue's own names count, unless they are just numbers."""
     if not (ids := versions_named(problem)):
         return []
-    kind, names = kind_of(ids[0]), CATALOGUE[ids[0]].names
+    kind, names = family_of(ids[0]), CATALOGUE[ids[0]].names
     written = [text.split() for table in (_NOTATIONS, _IN_WORDS) for text in table.get(kind, ())]
     is_numbered = all(re.fullmatch(r"x\d+", name) for name in names)
     return written if is_numbered else [*written, list(names)]

@@ -8,7 +8,7 @@ from swarmsweep.errors import as_path, match_name
 
 
 def data(
-    suite: Annotated[str, Argument(metavar="cec2020", help="The suite that needs data files.")],
+    suite: Annotated[str, Argument(metavar="SUITE", help="A suite, such as cec2020.")],
     source: Annotated[
         str | None,
         Option(
@@ -18,16 +18,18 @@ def data(
         ),
     ] = None,
 ) -> None:
-    """Fetch the data files that 17 problems of CEC 2020 need.
+    """Fetch the data files that some of a suite's problems need.
 
     They are kept in your cache folder, or under SWARMSWEEP_DATA if that is set.
     """
-    from swarmsweep.problems.cec2020 import download
-    from swarmsweep.problems.cec2020.data import HASHES, folder
+    from swarmsweep.problems.catalogue import SUITES
+    from swarmsweep.problems.download import copy_from, download
 
-    match_name("suite with data files", suite, ["cec2020"])
+    known = {name: each.data for name, each in SUITES.items() if each.data}
+    wanted = known[match_name("suite with data files", suite, known)]
     if source is not None:
-        download.copy_from(as_path(source))
-    elif not download.is_complete():
-        download.download()
-    print(f"All {len(HASHES)} data files of cec2020 are checked, and are in {folder()}")
+        copy_from(wanted, as_path(source))
+    elif not wanted.has(*wanted.hashes):
+        download(wanted)
+    files = f"All {len(wanted.hashes)} data files of {wanted.suite}"
+    print(f"{files} are checked, and are in {wanted.folder}")

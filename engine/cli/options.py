@@ -76,7 +76,7 @@ def gather_arguments(
         given["params"] = Overridden(arguments.get("params"), given["params"])
     arguments |= given
     if "protocol" in arguments:
-        from swarmsweep.sweep.protocol import PROTOCOLS
+        from swarmsweep.problems.catalogue import PROTOCOLS
 
         arguments.setdefault("problems", match_name("protocol", arguments["protocol"], PROTOCOLS))
     for key in ("problems", "algorithms"):

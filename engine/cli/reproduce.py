@@ -41,7 +41,7 @@ def reproduce(
 def _own_methods(runs: int, out: str | None, jobs: int | None) -> str:
     from swarmsweep.api import sweep
     from swarmsweep.claims.reproduction import ALGORITHMS, reproduction_text
-    from swarmsweep.problems.catalogue import PAPER
+    from swarmsweep.problems.engineering import PAPER
     from swarmsweep.results import store_of
 
     seeds, trace = max(runs, PAIRED_SEEDS), 0 if out is None else _TRACE

@@ -48,7 +48,7 @@ def run(
     atol: Atol = None,
     protocol: Annotated[
         str | None,
-        Option(metavar="NAME", help="cec2006 or cec2020: its problems, budget and records."),
+        Option(metavar="NAME", help="A suite, such as cec2020, with its budget and records."),
     ] = None,
     replace: Annotated[
         list[str] | None,

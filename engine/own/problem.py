@@ -14,7 +14,7 @@ from swarmsweep.own.code.origins import Origin
 from swarmsweep.own.code.tracking import Tracker
 from swarmsweep.own.declaration import declare_variables, finite
 from swarmsweep.own.frozen import FrozenDefinition
-from swarmsweep.problems.catalogue import CATALOGUE, SUITES
+from swarmsweep.problems.catalogue import suite_of
 from swarmsweep.problems.definition import Definition
 from swarmsweep.problems.model import Problem, definition_of
 
@@ -64,8 +64,7 @@ def problem(
         named = getattr(function, "func", function)
         id = name or getattr(named, "__name__", type(named).__name__).strip("<>")
         folded = check_label("A problem's name", id).casefold()
-        # People had CEC 2020 problems of their own before these were built in.
-        if folded in CATALOGUE and folded not in SUITES["cec2020"]:
+        if (suite := suite_of(folded)) and suite.reserves_ids:
             raise InputError(f"{id} is the name of a built-in problem. Choose another.")
         definition = LiveDefinition(
             id,

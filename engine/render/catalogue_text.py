@@ -5,8 +5,7 @@ import warnings
 
 from swarmsweep.own.frozen import FrozenDefinition
 from swarmsweep.own.routes.route import COMPILED, IN_LANES, PYTHON
-from swarmsweep.problems.catalogue import SUITES, family_of
-from swarmsweep.problems.cec2020.data import MISSING, DataDefinition
+from swarmsweep.problems.catalogue import GROUPS, missing_data
 from swarmsweep.problems.definition import Definition
 from swarmsweep.problems.variables import Variable
 from swarmsweep.render.artefacts import artefact_notes
@@ -29,7 +28,7 @@ def _basis(problem: Definition) -> str:
 def problem_list(problems: list[Definition]) -> TextTable:
     rows = [[p.id, str(len(p.names)), number(p.best_f), optimality(p), _basis(p)] for p in problems]
     notes = [
-        f"Suites: {', '.join(f'{name} ({len(ids)})' for name, ids in SUITES.items())}. "
+        f"Suites: {', '.join(f'{name} ({len(ids)})' for name, ids in GROUPS.items())}. "
         "`swarmsweep problems FAMILY` shows how versions differ."
     ]
     header = ["problem", "variables", "best cost", "optimum", "definition"]
@@ -38,8 +37,7 @@ def problem_list(problems: list[Definition]) -> TextTable:
         for row, problem in zip(rows, problems, strict=True):
             row.append(problem.title)
     notes += artefact_notes(problem.id for problem in problems)
-    if any(isinstance(problem, DataDefinition) and not problem.has_data for problem in problems):
-        notes.append(MISSING.format(where="they have not been fetched"))
+    notes += filter(None, dict.fromkeys(missing_data(problem.id) for problem in problems))
     return TextTable("", header, rows, notes, text_columns=(0, 3, 4, 5))
 
 
@@ -57,9 +55,10 @@ def differences(versions: list[Definition]) -> TextTable:
         for p, own_traits in zip(versions, traits, strict=True)
     ]
     shared = [f"{name} in {text}" for name, text in traits[0].items() if name not in differing]
+    family = versions[0].id.partition("/")[0]
     header = ["version", "best cost", *differing]
     notes = [f"In every version: {'; '.join(shared)}."] if shared else []
-    return TextTable(family_of(versions[0].id), header, rows, notes, (0, *range(2, len(header))))
+    return TextTable(family, header, rows, notes, (0, *range(2, len(header))))
 
 
 def provenance(problem: Definition) -> str:
@@ -112,20 +111,14 @@ def problem_text(problem: Definition) -> str:
         for variable, value in zip(problem.variables, best, strict=True)
     ]
     notes = [f"path: {_path_text(problem)}"] if isinstance(problem, FrozenDefinition) else []
-    lacks_data = isinstance(problem, DataDefinition) and not problem.has_data
-    if not (
-        problem.interpreted or lacks_data
-    ):  # a simulator is not called just to count its constraints
+    lacking = "" if problem.code else missing_data(problem.id)
+    if not (problem.interpreted or lacking):  # a simulator is not called to count its constraints
         sample = problem.evaluate(problem.sample(1)[0])
         notes.append(f"constraints: {len(sample.g)} of g <= 0, {len(sample.h)} of h = 0")
     if problem.best_f is not None:
         word = "maximum" if problem.maximise else "cost"
         notes.append(f"best {word}: {number(problem.best_f, 14)} ({optimality(problem)})")
-    notes.append(
-        MISSING.format(where="they have not been fetched")
-        if lacks_data
-        else f"fingerprint: {problem.fingerprint}"
-    )
+    notes.append(lacking or f"fingerprint: {problem.fingerprint}")
     header = ["variable", "kind", "lower", "upper", "best"]
     title = f"{problem.id}: {problem.title}" if problem.title else problem.id
     text = TextTable(title, header, rows, notes, text_columns=(0, 1)).text()

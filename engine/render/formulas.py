@@ -47,14 +47,14 @@ def formula_text(problems: list[Definition]) -> str:
     blocks = ["\n".join(f"{name} = {value!r}" for name, value in constants.items())]
     blocks += ["\n".join(_one_line(part) for part in parts)]
     body = re.split(r":\n", _source(formulas[0]), maxsplit=1)[1]
-    if formulas[0].__module__.startswith("swarmsweep.problems.cec2020"):
+    if not is_jitted(problems[0].formula):  # then it may call any Python
         blocks.insert(0, f"# Its helpers and constants are in {formulas[0].__module__}.")
     return "\n\n".join([*filter(None, blocks), textwrap.dedent(body).rstrip()])
 
 
 def _source(function: Any) -> str:
     text = textwrap.dedent(inspect.getsource(function)).removeprefix("@kernel\n")
-    return re.sub(r"(: | -> )(float|int|Any)\b", "", text)
+    return re.sub(r"(: | -> )(float|int|np\.ndarray)\b", "", text)
 
 
 def _one_line(function: Any) -> str:

@@ -49,7 +49,7 @@ def protocol_section(store: Store, cells: list[Cell]) -> Section:
         "of the competition's winner count in separate bins: its 1, 0, 2 is 1, 1, 3 here. "
         "* Includes infeasible runs, as the protocol asks."
     ]
-    notes += runs_notes(cells)
+    notes += runs_notes(store, cells)
     first = [
         "problem",
         "algorithm",

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from swarmsweep.problems.catalogue import SUITES
+from swarmsweep.problems.cec2020 import SUITE
+from swarmsweep.problems.cec2020.score import PARTS, Field, Figures, entrants, scores
 from swarmsweep.render.contents import Attachment, NamedTable, Section
 from swarmsweep.render.markup import file_name
 from swarmsweep.render.text_table import MISSING, TextTable, number, percent, plural
@@ -13,7 +14,6 @@ from swarmsweep.report.protocols import (
     complexity_tables,
     runs_notes,
 )
-from swarmsweep.report.score import PARTS, Field, Figures, entrants, scores
 from swarmsweep.stats.cells import Cell
 from swarmsweep.stats.summary import describe
 from swarmsweep.store.base import Store
@@ -65,7 +65,7 @@ def _score_table(ours: Field, problems: list[str]) -> TextTable:
     theirs = {f"{name} (entrant)": results for name, results in entrants().items()}
     field = {**theirs, **ours}
     exact, coarse = scores(field, problems), scores(field, problems, _COARSE_DIGITS)
-    is_whole = len(problems) == len(SUITES["cec2020"])
+    is_whole = len(problems) == len(SUITE.ids)
     published = scores(theirs, problems) if is_whole else {}
     rows = []
     for name in sorted(field, key=lambda name: exact[name]["score"]):
@@ -120,9 +120,9 @@ def protocol_section(store: Store, cells: list[Cell]) -> Section:
         "mean and deviation cover all of them. c counts the median run's violations above 1, "
         "from 0.01 to 1, and below 0.01."
     )
-    outcomes = TextTable("Outcomes", header, rows, [note, *runs_notes(cells)], (0, 1))
+    outcomes = TextTable("Outcomes", header, rows, [note, *runs_notes(store, cells)], (0, 1))
     score = _score_table(ours, list(dict.fromkeys(cell.problem.id for cell in cells)))
-    score.notes += runs_notes(cells)
+    score.notes += runs_notes(store, cells)
     return Section(
         "CEC 2020 protocol",
         [

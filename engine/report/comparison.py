@@ -7,11 +7,11 @@ from collections import Counter, defaultdict
 from typing import Any
 
 from swarmsweep.errors import InputError, match_name
-from swarmsweep.problems.catalogue import kind_of
+from swarmsweep.problems.catalogue import family_of
 from swarmsweep.render.contents import NamedTable, Plot, Section
 from swarmsweep.render.document import Report
 from swarmsweep.render.text_table import listing, plural
-from swarmsweep.report import cec2006, cec2020, overview, tables
+from swarmsweep.report import overview, protocols, tables
 from swarmsweep.report.answer import answer
 from swarmsweep.report.included import include
 from swarmsweep.report.journal import journal_table
@@ -76,8 +76,7 @@ def comparison_report(
 
 
 def protocol_section(store: Store, cells: list[Cell]) -> Section:
-    competition = cec2020 if store.manifest.options.protocol == "cec2020" else cec2006
-    section: Section = competition.protocol_section(store, cells)
+    section = protocols.section_of(store, cells)
     add_footnotes([section], store.manifest, failed_notes(cells))
     return section
 
@@ -107,7 +106,7 @@ def _cautions(results: list[Standing], across: Overall, contenders: int) -> list
         cautions.append(
             f"With so few runs, a real difference may not be significant. Use at least {needed}."
         )
-    families = Counter(kind_of(standing.problem.id) for standing in results)
+    families = Counter(family_of(standing.problem.id) for standing in results)
     if several := [name for name, count in families.items() if count > 1]:
         cautions.append(
             f"Versions of {listing(several)} are compared apart, and their runs are never pooled. "

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib import colors, patches, ticker
 from matplotlib.figure import Figure
 
-from swarmsweep.problems.catalogue import kind_of
+from swarmsweep.problems.catalogue import family_of
 from swarmsweep.render.style import (
     COLOURS,
     NotebookFigure,
@@ -136,7 +136,7 @@ def shares_solved(panels: list[Panel], label: str, effort: np.ndarray) -> np.nda
     for yardstick, curves in panels:
         curve, problem = curves[label], yardstick.problem
         steps = np.searchsorted(curve.evaluations / len(problem.variables), effort, side="right")
-        families.setdefault(kind_of(problem.id), []).append(np.r_[0, curve.solved][steps])
+        families.setdefault(family_of(problem.id), []).append(np.r_[0, curve.solved][steps])
     return np.mean([np.mean(versions, axis=0) for versions in families.values()], axis=0)
 
 

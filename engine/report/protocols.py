@@ -1,17 +1,25 @@
-"""What the reports of the two CEC protocols share."""
+"""A protocol's section of the report, and what the competitions' tables share."""
 
+import importlib
 from collections import defaultdict
 from typing import Any
 
 import numpy as np
 
-from swarmsweep.render.contents import NamedTable
+from swarmsweep.problems.catalogue import PROTOCOLS
+from swarmsweep.render.contents import NamedTable, Section
 from swarmsweep.render.text_table import TextTable, listing
 from swarmsweep.stats.cells import Cell
 from swarmsweep.store.base import Store
-from swarmsweep.sweep.protocol import PROTOCOLS, RUNS
 
 State = dict[str, Any]  # a run's best point at one checkpoint
+
+
+def section_of(store: Store, cells: list[Cell]) -> Section:
+    name = str(store.manifest.options.protocol)
+    if module := PROTOCOLS[name].section:
+        return importlib.import_module(module).protocol_section(store, cells)
+    return Section(f"{name} protocol", [*complexity_tables(store), *runs_notes(store, cells)])
 
 
 def checkpoint_states(store: Store, cells: list[Cell]) -> list[list[list[State]]]:
@@ -28,10 +36,11 @@ def best_first(states: list[State]) -> list[State]:
     return sorted(states, key=lambda s: (1, s["mean_violation"]) if s["violated"] else (0, s["f"]))
 
 
-def runs_notes(cells: list[Cell]) -> list[str]:
-    if all(len(cell) == RUNS for cell in cells):
+def runs_notes(store: Store, cells: list[Cell]) -> list[str]:
+    runs = PROTOCOLS[str(store.manifest.options.protocol)].runs
+    if all(len(cell) == runs for cell in cells):
         return []
-    return [f"The protocol asks for {RUNS} runs, and this study has another number."]
+    return [f"The protocol asks for {runs} runs, and this study has another number."]
 
 
 def complexity_tables(store: Store) -> list[NamedTable]:

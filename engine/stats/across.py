@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import stats
 
-from swarmsweep.problems.catalogue import kind_of
+from swarmsweep.problems.catalogue import family_of
 from swarmsweep.stats.compare import SIGNIFICANCE, holm
 from swarmsweep.stats.significance import friedman_p
 from swarmsweep.stats.standings import MOST_COMPARED, Standing
@@ -82,7 +82,7 @@ def overall(results: list[Standing]) -> Overall:
         return Overall({}, 0, 0)
     families = defaultdict(list)
     for standing in complete:
-        families[kind_of(standing.problem.id)].append([standing.places[name] for name in labels])
+        families[family_of(standing.problem.id)].append([standing.places[name] for name in labels])
     places = stats.rankdata([np.sum(rows, axis=0) for rows in families.values()], axis=1)
     order = np.argsort(places.mean(axis=0), kind="stable")
     labels, places = [labels[i] for i in order], places[:, order]

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from swarmsweep.errors import InputError, match_name
-from swarmsweep.problems.catalogue import SUITES
+from swarmsweep.problems.catalogue import GROUPS
 
 
 def name_of(entry: Any) -> Any:
@@ -29,7 +29,7 @@ def _matches(kind: str, name: Any, known: list[str]) -> list[str]:
     if not any(candidate.casefold() == wanted for candidate in known):
         patterns = [wanted, f"{wanted}/*"]
         if kind == "problem":
-            patterns = list(SUITES.get(wanted, patterns))
+            patterns = list(GROUPS.get(wanted, patterns))
         if found := [
             n for n in known if any(fnmatch.fnmatchcase(n.casefold(), p) for p in patterns)
         ]:

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
 from swarmsweep.errors import InputError
-from swarmsweep.problems.catalogue import COMPETITIONS
+from swarmsweep.problems.catalogue import PROTOCOLS
 from swarmsweep.store.manifest import (
     AlgorithmRecord,
     Manifest,
@@ -69,7 +69,7 @@ def _faults(manifest: Manifest) -> Iterator[str]:
 
 def _setting_faults(manifest: Manifest) -> Iterator[str]:
     options, budget = manifest.options, manifest.evaluations
-    if options.protocol not in (None, *COMPETITIONS):
+    if options.protocol not in (None, *PROTOCOLS):
         yield f"its protocol is {options.protocol!r}"
     is_by_rule = budget == options.protocol or re.fullmatch(r"[1-9]\d{0,14}D", str(budget))
     if isinstance(budget, str) and not is_by_rule:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from swarmsweep.errors import InputError, parse_value, whole_number
+from swarmsweep.problems.catalogue import PROTOCOLS
 from swarmsweep.problems.definition import Definition
 from swarmsweep.sweep import limits
-from swarmsweep.sweep.protocol import PROTOCOLS, checkpoints_of
+from swarmsweep.sweep.protocol import checkpoints_of
 
 DEFAULT_EVALUATIONS = 25_050  # 50 particles and 500 generations, as in Jan et al.
 

@@ -33,7 +33,7 @@ class Outlook:
 
 def look_ahead(study: Study, out: Path | None, replaced: Collection[str]) -> Outlook:
     """Refuses a folder that holds another study."""
-    if out is None or not (stored := _manifest_in(out)):
+    if out is None or not (stored := manifest_in(out)):
         return Outlook(study.methods)
     old = {record.id: record for record in stored.problems}
     asked = study.manifest([_record(study, p, old.get(p.id)) for p in study.problems])
@@ -49,17 +49,17 @@ def look_ahead(study: Study, out: Path | None, replaced: Collection[str]) -> Out
 
 def refuse_edited_algorithms(study: Study, out: Path | None) -> None:
     """For work whose full study is known only once its problems are compiled."""
-    if out is not None and (stored := _manifest_in(out)):
+    if stored := manifest_in(out):
         configs = {record.label: record.configs for record in stored.algorithms}
         records = (each for each in study.manifest([]).algorithms if each.label in configs)
         now = [dataclasses.replace(record, configs=configs[record.label]) for record in records]
         extend(stored, dataclasses.replace(stored, algorithms=now), str(out))
 
 
-def _manifest_in(out: Path) -> Manifest | None:
+def manifest_in(out: Path | None) -> Manifest | None:
     """Whatever is wrong with the folder is explained when it is opened for writing."""
     try:
-        return open_folder(out).manifest if (out / MANIFEST).is_file() else None
+        return open_folder(out).manifest if out and (out / MANIFEST).is_file() else None
     except (InputError, OSError):
         return None
 

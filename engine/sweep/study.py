@@ -13,15 +13,15 @@ from swarmsweep.errors import InputError, check_label, is_number, match_keys, wh
 from swarmsweep.kernels.declare.algorithm import Algorithm
 from swarmsweep.kernels.declare.parameters import Value
 from swarmsweep.kernels.run.launch import last_generation, trace_length
-from swarmsweep.problems.catalogue import is_group
+from swarmsweep.problems.catalogue import PROTOCOLS, is_group
 from swarmsweep.problems.definition import Definition
 from swarmsweep.store.manifest import AlgorithmRecord, Manifest, Options, ProblemRecord, pack_seeds
 from swarmsweep.sweep import limits
-from swarmsweep.sweep import protocol as protocols
 from swarmsweep.sweep.budget import Budget, read_budget
 from swarmsweep.sweep.fingerprints import checked_algorithm, checked_problems, warn_of_twins
 from swarmsweep.sweep.machine import environment
 from swarmsweep.sweep.params import Entrant, assign, checked_value
+from swarmsweep.sweep.protocol import check_protocol
 from swarmsweep.sweep.seeds import read_seeds
 
 DEFAULT_SEEDS = 20
@@ -154,13 +154,13 @@ def build_study(
     rtol, atol = _tolerance("rtol", rtol), _tolerance("atol", atol)
     if protocol is not None:
         fixed = {"generations": generations, "evaluations": evaluations, "rtol": rtol, "atol": atol}
-        protocol = protocols.check_protocol(protocol, chosen, **fixed)
-        trace = protocols.PROTOCOLS[protocol].trace if trace is None else trace
+        protocol = check_protocol(protocol, chosen, **fixed)
+        trace = PROTOCOLS[protocol].trace if trace is None else trace
     if (rtol, atol) != (None, None) and all(problem.best_f is None for problem in chosen):
         message = "rtol and atol have no use, since no problem has a best_f to measure success by."
         warnings.warn(message, stacklevel=1)
     if seeds is None:
-        seeds = protocols.RUNS if protocol else DEFAULT_SEEDS
+        seeds = PROTOCOLS[protocol].runs if protocol else DEFAULT_SEEDS
     budget, options = read_budget(generations, evaluations, protocol), Options(rtol, atol, protocol)
     study = Study(chosen, methods, read_seeds(seeds), budget, 0, options)
     limits.check("runs in one study", study.runs, limits.RUNS, "Split the study.")

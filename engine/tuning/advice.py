@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from swarmsweep.kernels.registry import ALGORITHMS
+from swarmsweep.problems.catalogue import family_of
 from swarmsweep.render.text_table import listing, plural
 from swarmsweep.sensitivity.design import Factor
 from swarmsweep.stats.compare import SIGNIFICANCE
 from swarmsweep.store.manifest import AlgorithmRecord, TuningPlan
 from swarmsweep.tuning.confirmation import BETTER, LEVEL, WORSE, Confirmation
-from swarmsweep.tuning.held_out import family
 from swarmsweep.tuning.sampler import Setting
 
 _AT_AN_END = 0.02  # of a range
@@ -71,8 +71,8 @@ class Conclusion:
             cautions.append(f"The defaults do better on {listing(losses)}.")
         if not _gains(self.seen):
             return [*cautions, f"The tuning shows no gain, so keep the defaults. {self._remedy()}"]
-        families = set(map(family, self.plan["tuned_on"]))
-        if kin := [id for id in self.plan["held_out"] if family(id) in families]:
+        families = set(map(family_of, self.plan["tuned_on"]))
+        if kin := [id for id in self.plan["held_out"] if family_of(id) in families]:
             cautions.append(
                 f"Another version of {listing(kin)} was tuned on, which makes it a weak test."
             )

@@ -3,20 +3,14 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from swarmsweep.problems.catalogue import SUITES
+from swarmsweep.problems.catalogue import family_of
 
 _ONE_IN = 3
 
 
-def family(id: str) -> str:
-    """Versions of one problem are too alike to test each other. A suite's members are not."""
-    before = id.rpartition("/")[0]
-    return before if before and before not in SUITES else id
-
-
 def choose_held_out(ids: Sequence[str]) -> list[str]:
     """About a third, in whole families unless there are fewer than three of those."""
-    sizes = Counter(map(family, ids))
+    sizes = Counter(map(family_of, ids))
     if len(sizes) < _ONE_IN:
         return list(ids[_ONE_IN - 1 :: _ONE_IN])
     families = list(sizes)
@@ -26,4 +20,4 @@ def choose_held_out(ids: Sequence[str]) -> list[str]:
         if name not in chosen and sizes[name] <= room:
             chosen.add(name)
             room -= sizes[name]
-    return [id for id in ids if family(id) in chosen]
+    return [id for id in ids if family_of(id) in chosen]

@@ -33,7 +33,7 @@ from swarmsweep.sweep.execute import check_jobs, execute
 from swarmsweep.sweep.holding import still_compiled
 from swarmsweep.sweep.plan import rough_seconds_a_seed
 from swarmsweep.sweep.progress import status_line
-from swarmsweep.sweep.stored import refuse_edited_algorithms
+from swarmsweep.sweep.stored import manifest_in, refuse_edited_algorithms
 from swarmsweep.sweep.study import (
     Method,
     Study,
@@ -93,13 +93,13 @@ def tune(
     study = build_study(problems, algorithm, seeds, trace=0, **options)
     order = list(study.methods[0].defaults)
     factors = sorted(factors_of(study, vary, "A tuning"), key=lambda f: order.index(f.name))
-    tuned_on, unseen = _split(study.problems, held_out)
+    folder, jobs = None if out is None else as_path(out), check_jobs(jobs)
+    tuned_on, unseen = _split(study.problems, held_out, folder)
     study = dataclasses.replace(study, problems=(*tuned_on, *unseen))
     # A study file may be shared with `sensitivity`. Errors and their logarithms rank alike.
     response = match_name("response", "error" if response == "log-error" else response, RESPONSES)
     check_targets(response, study.problems)
     tuning_seed = whole_number("tuning_seed", tuning_seed, 0, 10**6)
-    folder, jobs = None if out is None else as_path(out), check_jobs(jobs)
     _check_extremes(study, factors)
     refuse_edited_algorithms(study, folder)
     racing = dataclasses.replace(study, problems=tuned_on)
@@ -174,11 +174,11 @@ def _opens_a_round(heat: str) -> bool:
 
 
 def _split(
-    problems: tuple[Definition, ...], held_out: Any
+    problems: tuple[Definition, ...], held_out: object, folder: Path | None
 ) -> tuple[tuple[Definition, ...], tuple[Definition, ...]]:
     """Those to tune on, and those to hold out."""
     if held_out is None:
-        chosen = choose_held_out([problem.id for problem in problems])
+        chosen = _held_out_by_default([problem.id for problem in problems], folder)
         unseen = tuple(problem for problem in problems if problem.id in chosen)
     elif isinstance(held_out, str | list | tuple) and held_out in ([], (), "none", ["none"]):
         unseen = ()
@@ -193,6 +193,15 @@ def _split(
     if not tuned_on:
         raise InputError("Every problem is held out, so none is left to tune on. Hold out fewer.")
     return tuned_on, unseen
+
+
+def _held_out_by_default(ids: list[str], folder: Path | None) -> list[str]:
+    """A stored tuning keeps its own split, since another release may know other families."""
+    stored = manifest_in(folder)
+    plan = stored.options.tuning if stored else None
+    if plan and sorted(plan["tuned_on"] + plan["held_out"]) == sorted(ids):
+        return plan["held_out"]
+    return choose_held_out(ids)
 
 
 def _check_extremes(study: Study, factors: list[Factor]) -> None:

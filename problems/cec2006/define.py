@@ -1,17 +1,24 @@
 """What the CEC 2006 problems have in common."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Unpack
 
-from swarmsweep.problems.definition import Definition
+from swarmsweep.problems.definition import Definition, Facts, Formula
 from swarmsweep.problems.variables import numbered
+
+_SOURCE = "Liang et al. 2006, the competition's technical report"
 
 
 def define(
-    name: str, formula: Any, bounds: list[Any], best_f: float, best_x: str, **facts: Any
+    name: str,
+    formula: Formula,
+    bounds: Sequence[tuple[float, float]],
+    best_f: float,
+    best_x: str,
+    note: str = "",
+    **facts: Unpack[Facts],
 ) -> Definition:
-    point = tuple(map(float, best_x.split()))
-    source = "Liang et al. 2006, the competition's technical report"
-    variables = numbered(*bounds)
+    id, variables, point = f"cec2006/{name}", numbered(*bounds), tuple(map(float, best_x.split()))
     return Definition(
-        f"cec2006/{name}", formula, variables, best_f, point, source, default_atol=1e-4, **facts
+        id, formula, variables, best_f, point, _SOURCE, note=note, default_atol=1e-4, **facts
     )

@@ -1,15 +1,15 @@
 """CEC 2006, problems g01 to g08."""
 
 from math import cos, pi, sin, sqrt
-from typing import Any
 
 from swarmsweep.kernels.compiling.decorators import kernel
 from swarmsweep.problems.cec2006.define import define
-from swarmsweep.problems.himmelblau import himmelblau
+from swarmsweep.problems.definition import Point, Values
+from swarmsweep.problems.engineering.himmelblau import himmelblau
 
 
 @kernel
-def g01(x: Any) -> Any:
+def g01(x: Point) -> Values:
     x1, x2, x3, x4, x5, x6, x7, x8, x9, x10, x11, x12, x13 = x
     f = 5 * (x1 + x2 + x3 + x4) - 5 * (x1**2 + x2**2 + x3**2 + x4**2)
     return f - (x5 + x6 + x7 + x8 + x9 + x10 + x11 + x12 + x13), (
@@ -35,7 +35,7 @@ G01 = define(
 
 
 @kernel
-def g02(x: Any) -> Any:
+def g02(x: Point) -> Values:
     fourth_powers, squares, weighted, product, total = 0.0, 1.0, 0.0, 1.0, 0.0
     for i, value in enumerate(x):
         cosine = cos(value)
@@ -62,7 +62,7 @@ G02 = define(
 
 
 @kernel
-def g03(x: Any) -> Any:
+def g03(x: Point) -> Values:
     product, squares = 1.0, 0.0
     for value in x:
         product *= value
@@ -93,7 +93,7 @@ G04 = define(
 
 
 @kernel
-def g05(x: Any) -> Any:
+def g05(x: Point) -> Values:
     x1, x2, x3, x4 = x
     f = 3 * x1 + 1e-6 * x1**3 + 2 * x2 + 2e-6 / 3 * x2**3
     h1 = 1000 * sin(-x3 - 0.25) + 1000 * sin(-x4 - 0.25) + 894.8 - x1
@@ -113,7 +113,7 @@ G05 = define(
 
 
 @kernel
-def g06(x: Any) -> Any:
+def g06(x: Point) -> Values:
     x1, x2 = x
     outside = 100 - (x1 - 5) ** 2 - (x2 - 5) ** 2
     inside = (x1 - 6) ** 2 + (x2 - 5) ** 2 - 82.81
@@ -130,7 +130,7 @@ G06 = define(
 
 
 @kernel
-def g07(x: Any) -> Any:
+def g07(x: Point) -> Values:
     x1, x2, x3, x4, x5, x6, x7, x8, x9, x10 = x
     f = x1**2 + x2**2 + x1 * x2 - 14 * x1 - 16 * x2 + (x3 - 10) ** 2 + 4 * (x4 - 5) ** 2
     f += (x5 - 3) ** 2 + 2 * (x6 - 1) ** 2 + 5 * x7**2 + 7 * (x8 - 11) ** 2
@@ -158,7 +158,7 @@ G07 = define(
 
 
 @kernel
-def g08(x: Any) -> Any:
+def g08(x: Point) -> Values:
     x1, x2 = x
     f = -(sin(2 * pi * x1) ** 3) * sin(2 * pi * x2) / (x1**3 * (x1 + x2))
     return f, (x1**2 - x2 + 1, 1 - x1 + (x2 - 4) ** 2)

@@ -1,16 +1,16 @@
 """CEC 2006, problems g09 to g16."""
 
 from math import exp, log
-from typing import Any
 
 import numpy as np
 
 from swarmsweep.kernels.compiling.decorators import kernel
 from swarmsweep.problems.cec2006.define import define
+from swarmsweep.problems.definition import Point, Values
 
 
 @kernel
-def g09(x: Any) -> Any:
+def g09(x: Point) -> Values:
     x1, x2, x3, x4, x5, x6, x7 = x
     f = (x1 - 10) ** 2 + 5 * (x2 - 12) ** 2 + x3**4 + 3 * (x4 - 11) ** 2
     f += 10 * x5**6 + 7 * x6**2 + x7**4 - 4 * x6 * x7 - 10 * x6 - 8 * x7
@@ -33,7 +33,7 @@ G09 = define(
 
 
 @kernel
-def g10(x: Any) -> Any:
+def g10(x: Point) -> Values:
     x1, x2, x3, x4, x5, x6, x7, x8 = x
     return x1 + x2 + x3, (
         0.0025 * (x4 + x6) - 1,
@@ -56,7 +56,7 @@ G10 = define(
 
 
 @kernel
-def g11(x: Any) -> Any:
+def g11(x: Point) -> Values:
     x1, x2 = x
     return x1**2 + (x2 - 1) ** 2, None, x2 - x1**2
 
@@ -71,7 +71,7 @@ G11 = define(
 
 
 @kernel
-def g12(x: Any) -> Any:
+def g12(x: Point) -> Values:
     from_middle = from_centre = 0.0  # squared distances; 729 balls are centred on {1, ..., 9}³
     for value in x:
         from_middle += (value - 5) ** 2
@@ -83,7 +83,7 @@ G12 = define("g12", g12, [(0, 10)] * 3, -1.0, "5 5 5", proven=True)
 
 
 @kernel
-def g13(x: Any) -> Any:
+def g13(x: Point) -> Values:
     x1, x2, x3, x4, x5 = x
     h1 = x1**2 + x2**2 + x3**2 + x4**2 + x5**2 - 10
     return exp(x1 * x2 * x3 * x4 * x5), None, (h1, x2 * x3 - 5 * x4 * x5, x1**3 + x2**3 + 1)
@@ -100,7 +100,7 @@ G13 = define(
 
 
 @kernel
-def g14(x: Any) -> Any:
+def g14(x: Point) -> Values:
     c = (-6.089, -17.164, -34.054, -5.914, -24.721, -14.986, -24.1, -10.708, -26.662, -22.179)
     x1, x2, x3, x4, x5, x6, x7, x8, x9, x10 = x
     total, f = sum(x), 0.0
@@ -124,7 +124,7 @@ G14 = define(
 
 
 @kernel
-def g15(x: Any) -> Any:
+def g15(x: Point) -> Values:
     x1, x2, x3 = x
     f = 1000 - x1**2 - 2 * x2**2 - x3**2 - x1 * x2 - x1 * x3
     return f, None, (x1**2 + x2**2 + x3**2 - 25, 8 * x1 + 14 * x2 + 7 * x3 - 56)
@@ -140,7 +140,7 @@ G15 = define(
 
 
 @kernel
-def g16(x: Any) -> Any:
+def g16(x: Point) -> Values:
     x1, x2, x3, x4, x5 = x
     y1 = x2 + x3 + 41.6
     y2 = 12.5 / (0.024 * x4 - 4.62) + 12

@@ -1,10 +1,10 @@
 """CEC 2006, problems g17 to g24."""
 
 from math import cos, log, sin
-from typing import Any
 
 from swarmsweep.kernels.compiling.decorators import kernel
 from swarmsweep.problems.cec2006.define import define
+from swarmsweep.problems.definition import Point, Values
 from swarmsweep.problems.records import Cause, Reason, Record
 
 # Written out, since the C library's last bit may differ between machines.
@@ -12,7 +12,7 @@ COS_1_47588, SIN_1_47588 = 0.0947738723889491, 0.9954988262737446
 
 
 @kernel
-def g17(x: Any) -> Any:
+def g17(x: Point) -> Values:
     x1, x2, x3, x4, x5, x6 = x
     coupling, own3, own4 = x3 * x4 / 131.078, 0.90798 * x3**2 / 131.078, 0.90798 * x4**2 / 131.078
     power1 = 300 - coupling * cos(1.48477 - x6) + own3 * COS_1_47588
@@ -37,7 +37,7 @@ G17 = define(
 
 
 @kernel
-def g18(x: Any) -> Any:
+def g18(x: Point) -> Values:
     x1, x2, x3, x4, x5, x6, x7, x8, x9 = x
     return -0.5 * (x1 * x4 - x2 * x3 + x3 * x9 - x5 * x9 + x5 * x8 - x6 * x7), (
         x3**2 + x4**2 - 1,
@@ -68,7 +68,7 @@ G18 = define(
 
 
 @kernel
-def g19(x: Any) -> Any:
+def g19(x: Point) -> Values:
     x1, x2, x3, x4, x5, x6, x7, x8, x9, x10, y1, y2, y3, y4, y5 = x
     c1 = 30 * y1 - 20 * y2 - 10 * y3 + 32 * y4 - 10 * y5
     c2 = -20 * y1 + 39 * y2 - 6 * y3 - 31 * y4 + 32 * y5
@@ -111,7 +111,7 @@ D = (31.244, 36.12, 34.784, 92.7, 82.7, 91.6, 56.708, 82.7, 80.8, 64.517, 49.4, 
 
 
 @kernel
-def g20(x: Any) -> Any:
+def g20(x: Point) -> Values:
     cost = liquid = vapour = volume = 0.0
     for i in range(12):
         cost += A[i] * (x[i] + x[i + 12])
@@ -149,7 +149,7 @@ G20 = define(
 
 
 @kernel
-def g21(x: Any) -> Any:
+def g21(x: Point) -> Values:
     x1, x2, x3, x4, x5, x6, x7 = x
     h = (
         -300 * x3 + 7500 * x5 - 7500 * x6 - 25 * x4 * x5 + 25 * x4 * x6 + x3 * x4,
@@ -173,7 +173,7 @@ G21 = define(
 
 
 @kernel
-def g22(x: Any) -> Any:
+def g22(x: Point) -> Values:
     x1, x2, x3, x4, x5, x6, x7, x8, x9, x10, x11 = x[:11]
     x12, x13, x14, x15, x16, x17, x18, x19, x20, x21, x22 = x[11:]
     h = (
@@ -243,7 +243,7 @@ G22 = define(
 
 
 @kernel
-def g23(x: Any) -> Any:
+def g23(x: Point) -> Values:
     x1, x2, x3, x4, x5, x6, x7, x8, x9 = x
     f = -9 * x5 - 15 * x8 + 6 * x1 + 16 * x2 + 10 * (x6 + x7)
     g = (x9 * x3 + 0.02 * x6 - 0.025 * x5, x9 * x4 + 0.02 * x7 - 0.015 * x8)
@@ -263,7 +263,7 @@ G23 = define(
 
 
 @kernel
-def g24(x: Any) -> Any:
+def g24(x: Point) -> Values:
     x1, x2 = x
     g1 = -2 * x1**4 + 8 * x1**3 - 8 * x1**2 + x2 - 2
     g2 = -4 * x1**4 + 32 * x1**3 - 88 * x1**2 + 96 * x1 + x2 - 36

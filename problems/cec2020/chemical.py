@@ -1,14 +1,13 @@
 """CEC 2020, RC01 to RC07: industrial chemical processes."""
 
+from collections.abc import Sequence
 from math import log, sqrt
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from swarmsweep.problems.cec2020.define import (
-    define,
-    series,
-)
+from swarmsweep.problems.cec2020.define import define, series
+from swarmsweep.problems.definition import Constraints, Point, Values
 from swarmsweep.problems.variables import Variable, box, numbered
 
 
@@ -17,7 +16,7 @@ def _log_gap(difference: float) -> float:
     return log(abs(difference) + 1e-8)
 
 
-def two_exchangers(x: Any) -> Any:
+def two_exchangers(x: Point) -> Values:
     area1, area2, duty1, mean_gap1, duty2, mean_gap2, middle, hot1, hot2 = x
     return (
         35 * area1**0.6 + 35 * area2**0.6,
@@ -35,7 +34,7 @@ def two_exchangers(x: Any) -> Any:
     )
 
 
-def three_exchangers(x: Any) -> Any:
+def three_exchangers(x: Point) -> Values:
     duty1, duty2, duty3, gap1, gap2, gap3, cold1, cold2, hot1, hot2, hot3 = x
     areas = (duty1 / (120 * gap1), duty2 / (80 * gap2), duty3 / (40 * gap3))
     return (
@@ -55,7 +54,7 @@ def three_exchangers(x: Any) -> Any:
     )
 
 
-def alkylation(x: Any) -> Any:
+def alkylation(x: Point) -> Values:
     olefin, acid, alkylate, strength, octane, ratio, performance = x
     spending = 1.715 * olefin + 0.035 * olefin * ratio + 4.0565 * alkylate + 10 * acid
     diluted = alkylate * strength
@@ -80,7 +79,7 @@ def alkylation(x: Any) -> Any:
     )
 
 
-def reactors(x: Any) -> Any:
+def reactors(x: Point) -> Values:
     a1, a2, b1, b2, volume1, volume2 = x
     k1, k3 = 0.09755988, 0.0391908
     k2, k4 = 0.99 * k1, 0.9 * k3
@@ -96,7 +95,7 @@ def reactors(x: Any) -> Any:
     )
 
 
-def pooling(x: Any) -> Any:
+def pooling(x: Point) -> Values:
     product1, product2, crude_a, crude_b, direct1, direct2, pooled1, pooled2, sulphur = x
     spending = 6 * crude_a + 16 * crude_b + 10 * (direct1 + direct2)
     quality = (
@@ -118,12 +117,12 @@ def pooling(x: Any) -> Any:
 class Column(NamedTuple):
     """The shares of the three components in what enters and leaves a separator."""
 
-    feed: Any
-    top: Any
-    bottom: Any
+    feed: np.ndarray
+    top: np.ndarray
+    bottom: np.ndarray
 
 
-def _splitters(flow: Any) -> tuple[Any, ...]:
+def _splitters(flow: Sequence[float]) -> Constraints:
     return (
         flow[1] + flow[2] + flow[3] + flow[4] - 300,
         flow[6] - flow[7] - flow[8],
@@ -133,7 +132,9 @@ def _splitters(flow: Any) -> tuple[Any, ...]:
     )
 
 
-def _balances(flow: Any, first: Column, second: Column, into: tuple[Any, Any]) -> tuple[Any, ...]:
+def _balances(
+    flow: Sequence[float], first: Column, second: Column, into: Sequence[np.ndarray]
+) -> Constraints:
     """Of each component: across both separators, and then across the mixers before them."""
     return (
         into[0] - flow[6] * first.top - flow[9] * first.bottom,
@@ -143,14 +144,14 @@ def _balances(flow: Any, first: Column, second: Column, into: tuple[Any, Any]) -
     )
 
 
-def _product(flow: Any, first: Column, second: Column) -> Any:
+def _product(flow: Sequence[float], first: Column, second: Column) -> np.ndarray:
     from_first = flow[7] * first.top + flow[11] * first.bottom
     from_second = flow[16] * second.top + flow[19] * second.bottom
     return flow[3] / 3 + from_first + from_second - np.array([30, 50, 30])
 
 
-def sharp_separation(x: Any) -> Any:
-    flow: Any = (None, *x[:20])  # streams count from 1
+def sharp_separation(x: np.ndarray) -> Values:
+    flow = (0.0, *x[:20])  # streams count from 1
     first, second = Column(*x[20:29].reshape(3, 3).T), Column(*x[29:38].reshape(3, 3).T)
     return (
         0.9979 + 0.00432 * flow[5] + 0.01517 * flow[13],
@@ -165,11 +166,11 @@ def sharp_separation(x: Any) -> Any:
     )
 
 
-def nonsharp_separation(x: Any) -> Any:
-    def pick(*numbers: int) -> Any:
+def nonsharp_separation(x: np.ndarray) -> Values:
+    def pick(*numbers: int) -> np.ndarray:
         return x[np.array(numbers) - 1]
 
-    flow = (None, *x[:20])
+    flow = (0.0, *x[:20])
     first = Column(pick(33, 34, 36), pick(21, 42, 43), pick(41, 23, 44))
     second = Column(pick(38, 39, 40), pick(45, 22, 48), pick(46, 47, 30))
     into = pick(25, 29, 35), pick(37, 27, 32)

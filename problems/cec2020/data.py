@@ -1,22 +1,8 @@
-"""The organisers' data files, which 17 problems need. They carry no licence, so we hold no copy."""
+"""The organisers' data files, which 17 problems need."""
 
-import functools
-import hashlib
-import io
-import os
-from collections.abc import Callable
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from swarmsweep.problems.data import Data
 
-import numpy as np
-import platformdirs
-
-from swarmsweep.errors import InputError
-from swarmsweep.problems.definition import Definition
-
-# The SHA-256 of each file. Their names are FunctionPS1_B.txt, and so on.
-HASHES = {
+_HASHES = {
     "PS11_B": "7bb591372f2fefd2396cbb6d02562faf5d3935e18edbd147fded6a8681bbd1d6",
     "PS11_G": "b84e5776997dc248fe90e39c04124591f9ae8a26c5c8a4c747cdb288ec9793b4",
     "PS11_P": "ff2381360faeaa258dad7f473b1bf4ff24891740e2cd982f3a4dcd0ee3f01e9a",
@@ -33,68 +19,28 @@ HASHES = {
     "RM_dairy": "bdc8f9c7ac8227758aedce764335ce272286ad72230222a036e999a13e624df1",
     "RM_feed": "47f93abacf733941b54e098e76327a3c52b651f503ca39b8cb8cbdb32a96e6bd",
 }
-MISSING = (
-    "Problems rc34 to rc43 and rc51 to rc57 of CEC 2020 need their organisers' data files, and "
-    "{where}. Run `swarmsweep data cec2020` to get them. The suite cec2020-no-data has the other "
-    "40."
+# The tables that each problem's formula is given, in the order of its arguments.
+_NEEDS = {
+    (34,): ("PS1_G", "PS1_B", "PS1_P", "PS1_Q"),
+    (35, 36, 41): ("PS2_G", "PS2_B", "PS2_P", "PS2_Q"),
+    (37, 38, 39): ("PS11_G", "PS11_B", "PS11_P", "PS11_Q"),
+    (40, 42, 43): ("PS14_linedata", "PS2_P", "PS2_Q"),
+    (51, 52, 53, 54): ("RM_feed",),
+    (55, 56, 57): ("RM_dairy",),
+}
+
+DATA = Data(
+    "cec2020",
+    hashes={f"Function{table}.txt": digest for table, digest in _HASHES.items()},
+    needs={
+        f"cec2020/rc{number}": tuple(f"Function{table}.txt" for table in tables)
+        for numbers, tables in _NEEDS.items()
+        for number in numbers
+    },
+    address="https://raw.githubusercontent.com/P-N-Suganthan/2020-RW-Constrained-Optimisation/a148874/SOFTWARE.zip",
+    archive_hash="ad5f679d6cf46e690fce27f0e5cd79fdceb3aa4323948adb1b65e4863ed9b825",
+    most_bytes=100_000,
+    missing="Problems rc34 to rc43 and rc51 to rc57 of CEC 2020 need their organisers' data files, "
+    "and {where}. Run `swarmsweep data cec2020` to get them. The suite cec2020-no-data has the "
+    "other 40.",
 )
-
-_received: dict[str, bytes] = {}  # what a worker has been sent
-
-
-def file_name(name: str) -> str:
-    return f"Function{name}.txt"
-
-
-def folder() -> Path:
-    root = os.environ.get("SWARMSWEEP_DATA") or platformdirs.user_cache_path("swarmsweep") / "data"
-    return Path(root, "cec2020")
-
-
-def is_genuine(name: str, content: bytes) -> bool:
-    return hashlib.sha256(content).hexdigest() == HASHES[name]
-
-
-def read(name: str) -> bytes:
-    if name in _received:
-        return _received[name]
-    path = folder() / file_name(name)
-    try:
-        content = path.read_bytes()
-    except OSError:
-        raise InputError(MISSING.format(where=f"they are not in {folder()}")) from None
-    if not is_genuine(name, content):
-        raise InputError(MISSING.format(where=f"{path} is damaged"))
-    return content
-
-
-def receive(contents: dict[str, bytes]) -> None:
-    _received.update(contents)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class DataDefinition(Definition):
-    """Its `formula` takes the files' tables, and returns the formula itself."""
-
-    data_files: tuple[str, ...] = ()
-
-    @property
-    def has_data(self) -> bool:
-        try:
-            self.frozen()
-        except InputError:
-            return False
-        return True
-
-    @functools.cached_property
-    def contents(self) -> dict[str, bytes]:
-        return {name: read(name) for name in self.data_files}
-
-    def frozen(self) -> Definition:
-        assert self.contents
-        return super().frozen()
-
-    def function(self) -> Callable[..., Any]:
-        tables = (np.loadtxt(io.BytesIO(content)) for content in self.contents.values())
-        formula: Callable[..., Any] = self.formula(*tables)
-        return formula

@@ -1,16 +1,14 @@
 """What the CEC 2020 problems have in common."""
 
 import dataclasses
-import functools
 import json
 import math
 from collections.abc import Callable, Sequence
 from importlib.resources import files
-from typing import Any
+from typing import TypedDict, Unpack
 
-from swarmsweep.problems.cec2020.data import DataDefinition
 from swarmsweep.problems.cec2020.reasons import REASONS
-from swarmsweep.problems.definition import Definition
+from swarmsweep.problems.definition import Definition, Facts
 from swarmsweep.problems.records import Record
 from swarmsweep.problems.variables import Variable
 
@@ -46,29 +44,33 @@ def series(name: str, numbers: Sequence[int], lower: float, upper: float) -> tup
     return tuple(Variable(f"{name}{number}", float(lower), float(upper)) for number in numbers)
 
 
-@functools.cache
-def _best_points() -> dict[str, Any]:
-    return dict(json.loads(files(__package__).joinpath("best_points.json").read_text()))
+class _Known(TypedDict, total=False):
+    f: float
+    x: list[float]
+
+
+_BEST_POINTS: dict[str, _Known] = json.loads(
+    files(__package__).joinpath("best_points.json").read_text()
+)
 
 
 def define(
     number: int,
     title: str,
-    formula: Callable[..., Any],
+    formula: Callable[..., object],
     variables: tuple[Variable, ...],
     stated: float,
     note: str,
-    data_files: tuple[str, ...] = (),
-    **facts: Any,
+    **facts: Unpack[Facts],
 ) -> Definition:
     """`stated` is the best cost in the organisers' guidelines.
 
     Where best_points.json has a point, its cost is the best known one. If that beats `stated`,
-    reasons.py must say why. With `data_files`, `formula` takes their tables and returns the
+    reasons.py must say why. Where data.py lists tables, `formula` takes those and returns the
     formula.
     """
-    known = _best_points().get(f"rc{number:02}", {})
-    best_f = facts.pop("best_f", known.get("f", stated))
+    known = _BEST_POINTS.get(f"rc{number:02}", {})
+    best_f = known.get("f", float(stated)) if facts.get("has_feasible_best", True) else None
     slack = _STATED_DIGITS * abs(stated)
     if best_f is None or best_f > stated + slack:
         note += f" The stated optimum, {stated:.11g}, cannot be reached."
@@ -79,10 +81,8 @@ def define(
         note += " The stated optimum is confirmed."
     else:
         note += " The best cost is the stated one, and no point is known here that has it."
-    kind: Any = (
-        functools.partial(DataDefinition, data_files=data_files) if data_files else Definition
-    )
-    definition: Definition = kind(
+    facts.setdefault("traced", True)
+    return Definition(
         f"cec2020/rc{number:02}",
         formula,
         variables,
@@ -91,9 +91,8 @@ def define(
         _SOURCE,
         note=note.strip(),
         title=title,
-        **{"traced": True} | facts,
+        **facts,
     )
-    return definition
 
 
 def same_as(

@@ -6,16 +6,12 @@ shares.
 """
 
 import functools
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from swarmsweep.problems.cec2020.define import (
-    define,
-    series,
-)
-from swarmsweep.problems.definition import Definition
+from swarmsweep.problems.cec2020.define import define, series
+from swarmsweep.problems.definition import ArrayFormula, Definition, Facts, Values
 
 Range = tuple[float, float]
 ROUGHAGE, CONCENTRATES = slice(0, 17), slice(33, 59)
@@ -32,8 +28,8 @@ class BeefNeeds(NamedTuple):
     concentrates: Range
 
 
-def beef_ration(table: np.ndarray, needs: BeefNeeds) -> Callable[[Any], Any]:
-    def formula(amounts: Any) -> Any:
+def beef_ration(table: np.ndarray, needs: BeefNeeds) -> ArrayFormula:
+    def formula(amounts: np.ndarray) -> Values:
         price, dry_matter, moisture, energy, protein, calcium, phosphorus = table @ amounts
         total = np.sum(amounts)
         shares = np.sum(amounts[ROUGHAGE]) / total, moisture / total
@@ -47,11 +43,11 @@ def beef_ration(table: np.ndarray, needs: BeefNeeds) -> Callable[[Any], Any]:
     return formula
 
 
-def dairy_ration(table: np.ndarray, needs: tuple[float, ...]) -> Callable[[Any], Any]:
+def dairy_ration(table: np.ndarray, needs: tuple[float, ...]) -> ArrayFormula:
     """The needs are for energy, two amino acids, calcium, phosphorus, and all ten amino acids."""
     nutrients = np.vstack([table[[11, 1, 2, 12, 13]], table[1:11].sum(axis=0)])
 
-    def formula(amounts: Any) -> Any:
+    def formula(amounts: np.ndarray) -> Values:
         return table[0] @ amounts, (), nutrients @ amounts - np.array(needs)
 
     return formula
@@ -115,29 +111,16 @@ _NOTES = {
 }
 
 
-def _ration(number: int, title: str, formula: Any, feeds: int, data_file: str) -> Definition:
-    facts: dict[str, Any] = (
-        {"best_f": None, "has_feasible_best": False} if number == 51 else {"proven": True}
-    )
+def _ration(number: int) -> Definition:
+    if number in _BEEF:
+        title, feeds = f"Beef ration {number - 50}", 59
+        formula = functools.partial(beef_ration, needs=_BEEF[number])
+    else:
+        title, feeds = f"Dairy ration {number - 54}", 64
+        formula = functools.partial(dairy_ration, needs=_DAIRY[number])
     variables, note = series("feed", range(1, feeds + 1), 0, 10), _NOTES.get(number, _NO_NUMBERS)
-    return define(number, title, formula, variables, _STATED[number], note, (data_file,), **facts)
+    facts = Facts(has_feasible_best=False) if number == 51 else Facts(proven=True)
+    return define(number, title, formula, variables, _STATED[number], note, **facts)
 
 
-VERSIONS = (
-    *(
-        _ration(
-            n, f"Beef ration {n - 50}", functools.partial(beef_ration, needs=needs), 59, "RM_feed"
-        )
-        for n, needs in _BEEF.items()
-    ),
-    *(
-        _ration(
-            n,
-            f"Dairy ration {n - 54}",
-            functools.partial(dairy_ration, needs=needs),
-            64,
-            "RM_dairy",
-        )
-        for n, needs in _DAIRY.items()
-    ),
-)
+VERSIONS = tuple(map(_ration, _STATED))

@@ -2,16 +2,11 @@
 
 import math
 from math import acos, cos, pi, sin
-from typing import Any
 
 import numpy as np
 
-from swarmsweep.problems.cec2020.define import (
-    counts,
-    define,
-    entry,
-    whole,
-)
+from swarmsweep.problems.cec2020.define import counts, define, entry, whole
+from swarmsweep.problems.definition import Point, Values
 from swarmsweep.problems.variables import Variable
 
 MODULES = (1.75, 2.0, 2.25, 2.5, 2.75, 3.0)
@@ -20,7 +15,7 @@ POSITIONS = (12.7, 25.4, 38.1, 50.8, 63.5, 76.2, 88.9, 101.6, 114.3)
 _UNDEFINED = 1e6  # the program's value for a constraint that cannot be worked out
 
 
-def planetary_gears(x: Any) -> Any:
+def planetary_gears(x: Point) -> Values:
     n1, n2, n3, n4, n5, n6 = map(whole, x[:6])
     planets, module1, module2 = (
         entry((3.0, 4.0, 5.0), x[6]),
@@ -47,7 +42,7 @@ def planetary_gears(x: Any) -> Any:
     return max(ratio_errors), limits, (math.fmod(n6 - n4, planets),)
 
 
-def gearbox(x: Any) -> Any:
+def gearbox(x: Point) -> Values:
     """Each array has an entry for each of the four stages."""
     pinion, gear = np.array([whole(count) for count in x[:8]]).reshape(4, 2).T
     width = np.array([entry(FACE_WIDTHS, position) for position in x[8:12]])

@@ -5,11 +5,11 @@ So this formula scores one point at a time.
 """
 
 from math import copysign, sqrt
-from typing import Any
 
 from swarmsweep.kernels.compiling.decorators import kernel, rare
 from swarmsweep.kernels.simd.functions import acos, atan, cos, sin
 from swarmsweep.problems.cec2020.define import define
+from swarmsweep.problems.definition import Point, Values
 from swarmsweep.problems.variables import box
 
 STROKE = 99.9999
@@ -25,7 +25,7 @@ def _angle(link: float, other_link: float, reach: float, offset: float) -> float
 
 
 @rare
-def _force(x: Any, travel: float) -> float:
+def _force(x: Point, travel: float) -> float:
     """The optimum lies where two of these values tie, so the order of the operations matters."""
     a, b, c, offset, _, length, _ = x
     reach = length - travel
@@ -34,7 +34,7 @@ def _force(x: Any, travel: float) -> float:
 
 
 @rare
-def _least(x: Any, sign: float) -> float:
+def _least(x: Point, sign: float) -> float:
     """A local minimum of sign × force over the stroke, by the steps of MATLAB's fminbnd."""
     low, high = 0.0, STROKE
     best = second = third = _GOLDEN * STROKE
@@ -74,7 +74,7 @@ def _least(x: Any, sign: float) -> float:
 
 
 @kernel
-def _opening(x: Any, travel: float) -> float:
+def _opening(x: Point, travel: float) -> float:
     """The distance between the fingers. It is NaN if the linkage cannot close."""
     a, b, c, offset, rise, length, bend = x
     angle = _angle(b, a, length - travel, offset) - atan(offset / (length - travel))
@@ -87,7 +87,7 @@ def _real(value: float) -> float:
 
 
 @kernel
-def gripper(x: Any) -> Any:
+def gripper(x: Point) -> Values:
     a, b, _, offset, _, length, _ = x
     closed, opened = _opening(x, STROKE), _opening(x, 0.0)
     can_close = closed == closed and opened == opened

@@ -1,25 +1,21 @@
 """CEC 2020, RC45 to RC50: when a multilevel inverter should switch, for the least distortion."""
 
-from collections.abc import Callable
 from math import pi
-from typing import Any
 
 import numpy as np
 
-from swarmsweep.problems.cec2020.define import (
-    define,
-    series,
-)
+from swarmsweep.problems.cec2020.define import define, series
+from swarmsweep.problems.definition import ArrayFormula, Values
 
 HARMONICS = [k for k in range(5, 98, 2) if k % 3 and k != 89]
 _WEIGHTS = np.array([1 / k**4 for k in HARMONICS])
 
 
-def inverter(levels: int, modulation: float, pattern: str) -> Callable[[Any], Any]:
+def inverter(levels: int, modulation: float, pattern: str) -> ArrayFormula:
     """At each angle, in degrees, the voltage steps up or down as `pattern` says."""
     signs, steps = np.array([1.0 if sign == "+" else -1.0 for sign in pattern]), levels // 2
 
-    def formula(angles: Any) -> Any:
+    def formula(angles: np.ndarray) -> Values:
         radians = angles * (pi / 180)
         waves = {k: np.cos(k * radians) for k in (1, 5)}
         doubled_sixth = 2 * np.cos(6 * radians)

@@ -2,23 +2,16 @@
 
 import inspect
 from math import acos, asin, exp, log, log10, pi, sqrt
-from typing import Any
 
-from swarmsweep.problems import (
+from swarmsweep.problems.cec2020.define import counts, define, entry, same_as, series, whole
+from swarmsweep.problems.definition import Point, Values
+from swarmsweep.problems.engineering import (
     himmelblau,
     pressure_vessel,
     speed_reducer,
     spring,
     three_bar_truss,
     welded_beam,
-)
-from swarmsweep.problems.cec2020.define import (
-    counts,
-    define,
-    entry,
-    same_as,
-    series,
-    whole,
 )
 from swarmsweep.problems.variables import box
 
@@ -31,10 +24,10 @@ WIRES = (
 )
 
 
-def refrigeration(x: Any) -> Any:
+def refrigeration(x: Point) -> Values:
     x1, x2, x3, x4, x5, x6, x7, x8, x9, x10, x11, x12, x13, x14 = x
 
-    def exchanger(diameter: float, head: float, wall: float, length: float) -> Any:
+    def exchanger(diameter: float, head: float, wall: float, length: float) -> float:
         along = (63098.88 * diameter * head + 5441.5 * diameter**2) * length
         return along + (115055.5 * diameter**1.664 + 6172.27 * diameter**2) * wall
 
@@ -61,11 +54,11 @@ def refrigeration(x: Any) -> Any:
     )
 
 
-def vessel_in_sixteenths(x: Any) -> Any:
+def vessel_in_sixteenths(x: Point) -> Values:
     return _VESSEL((0.0625 * whole(x[0]), 0.0625 * whole(x[1]), x[2], x[3]))
 
 
-def clutch_brake(x: Any) -> Any:
+def clutch_brake(x: Point) -> Values:
     inner, outer, thickness, force, surfaces = x
     turning, cubes, squares = pi * 250 / 30, outer**3 - inner**3, outer**2 - inner**2
     sliding = turning * 2 / 3 * cubes / (outer**2 * inner**2)
@@ -84,7 +77,7 @@ def clutch_brake(x: Any) -> Any:
     )
 
 
-def step_cone_pulley(x: Any) -> Any:
+def step_cone_pulley(x: Point) -> Values:
     *diameters, width = (millimetres * 1e-3 for millimetres in x)
     distance, mass, belts, tension_ratios, powers = 3, 0.0, [], [], []
     for diameter, speed in zip(diameters, (750, 450, 250, 150), strict=True):
@@ -99,7 +92,7 @@ def step_cone_pulley(x: Any) -> Any:
     return mass, limits, [belts[0] - belt for belt in belts[1:]]
 
 
-def thrust_bearing(x: Any) -> Any:
+def thrust_bearing(x: Point) -> Values:
     radius, recess, viscosity, flow = x
     exponent = (10.04 - log10(log10(8.122e6 * viscosity + 0.8))) / 3.55
     warming = 2 * (10**exponent - 560)
@@ -120,7 +113,7 @@ def thrust_bearing(x: Any) -> Any:
     )
 
 
-def rolling_bearing(x: Any) -> Any:
+def rolling_bearing(x: Point) -> Values:
     pitch, ball, balls, inner, outer, least_ball, most_ball, ring, mobility, width_share = x
     balls, outside, bore, gamma = whole(balls), 160, 90, ball / pitch
     gap = outside - bore - 2 * ball
@@ -146,13 +139,13 @@ def rolling_bearing(x: Any) -> Any:
     )
 
 
-def gas_compressor(x: Any) -> Any:
+def gas_compressor(x: Point) -> Values:
     length, ratio, diameter, x4 = x
     pipe = 8.61e5 * sqrt(length) * ratio * diameter ** (-2 / 3) / sqrt(x4) + 3.69e4 * diameter
     return pipe + (7.72e8 * ratio**0.219 - 765.43e6) / length, ((x4 + 1) / ratio**2 - 1,)
 
 
-def wire_spring(x: Any) -> Any:
+def wire_spring(x: Point) -> Values:
     coils, diameter, wire = whole(x[0]), x[1], entry(WIRES, x[2])
     index = diameter / wire
     wahl_factor = (4 * index - 1) / (4 * index - 4) + 0.615 / index
@@ -170,7 +163,7 @@ def wire_spring(x: Any) -> Any:
     )
 
 
-def continuous_gear_train(x: Any) -> Any:
+def continuous_gear_train(x: Point) -> Values:
     return (1 / 6.931 - x[0] * x[1] / (x[2] * x[3])) ** 2
 
 

@@ -7,19 +7,15 @@ arrays.
 """
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from math import exp, sqrt
-from typing import Any
 
 import numpy as np
 
-from swarmsweep.problems.cec2020.define import (
-    define,
-    series,
-)
+from swarmsweep.problems.cec2020.define import define, series
+from swarmsweep.problems.definition import ArrayFormula, Values
 from swarmsweep.problems.variables import Variable, box
 
-Formula = Callable[[Any], Any]
 Table = np.ndarray
 
 PHASES = np.array([1, complex(-0.5, -sqrt(0.75)), complex(-0.5, sqrt(0.75))])
@@ -32,46 +28,48 @@ ACTIVE_DROOP = 1 / np.array([5.102e-3, 1.502e-3, 4.506e-3, 2.253e-3, 2.253e-3])
 REACTIVE_DROOP = 1 / np.array([0.05, 0.03, 0.05, 0.01, 0.1])
 
 
-def _complex(parts: Any) -> Any:
+def _complex(parts: np.ndarray) -> np.ndarray:
     """From all the real parts, followed by all the imaginary ones."""
     half = len(parts) // 2
     return parts[:half] + 1j * parts[half:]
 
 
-def _parts(values: Any) -> tuple[Any, Any]:
+def _parts(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return values.real, values.imag
 
 
-def _placed(amounts: Any, buses: Sequence[int], count: int) -> Any:
+def _placed(amounts: np.ndarray | float, buses: Sequence[int], count: int) -> np.ndarray:
     at_buses = np.zeros(count)
     at_buses[np.array(buses) - 1] = amounts
     return at_buses
 
 
-def _currents(conductance: Table, susceptance: Table, voltages: Any) -> Any:
+def _currents(conductance: Table, susceptance: Table, voltages: np.ndarray) -> np.ndarray:
     real, imaginary = _parts(voltages)
     in_phase = conductance @ real - susceptance @ imaginary
     return in_phase + 1j * (conductance @ imaginary + susceptance @ real)
 
 
-def _squared_size(values: Any) -> Any:
+def _squared_size(values: np.ndarray) -> np.ndarray:
     return values.real**2 + values.imag**2
 
 
-def _current_mismatch(currents: Any, powers: Any, voltages: Any) -> tuple[Any, Any]:
+def _current_mismatch(
+    currents: np.ndarray, powers: np.ndarray, voltages: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     supplied, size = powers.conjugate() * voltages, _squared_size(voltages)
     return currents.real - supplied.real / size, currents.imag - supplied.imag / size
 
 
-def _power_mismatch(currents: Any, powers: Any, voltages: Any) -> Any:
+def _power_mismatch(currents: np.ndarray, powers: np.ndarray, voltages: np.ndarray) -> float:
     return np.sum(_squared_size(powers - voltages * currents.conjugate()))
 
 
-def _loads(active: Table, reactive: Table, voltages: Any) -> Any:
+def _loads(active: Table, reactive: Table, voltages: np.ndarray) -> np.ndarray:
     """A table's first column is the load at a voltage of 1. It grows as |V| to the last column."""
     log_size = np.log(_squared_size(voltages)) / 2
 
-    def load(table: Table) -> Any:
+    def load(table: Table) -> np.ndarray:
         rows = zip(table[:, 0], table[:, -1], log_size, strict=True)
         return np.array([base * exp(power * size) if power else base for base, power, size in rows])
 
@@ -84,11 +82,11 @@ def phase_balancing(
     active: Table,
     reactive: Table,
     buses: Sequence[int] = BALANCING_BUSES,
-) -> Formula:
+) -> ArrayFormula:
     """The first three buses are the phases of the transformer."""
     count, free = len(active), len(active) - 3
 
-    def formula(x: Any) -> Any:
+    def formula(x: np.ndarray) -> Values:
         voltages = np.concatenate([PHASES, _complex(x[: 2 * free])])
         powers, generated = _complex(x[2 * free : 4 * free]), _complex(x[4 * free :])
         currents = _currents(conductance, susceptance, voltages)
@@ -113,10 +111,10 @@ def generator_sizing(
     reactive: Table,
     with_capacitors: bool,
     buses: Sequence[int] = GENERATOR_BUSES,
-) -> Formula:
+) -> ArrayFormula:
     count, free = len(active), len(active) - 1
 
-    def formula(x: Any) -> Any:
+    def formula(x: np.ndarray) -> Values:
         voltages = np.concatenate([[1.0], _complex(x[: 2 * free])])
         powers, sizes = _complex(x[2 * free : 4 * free]), x[4 * free :]
         generated = _placed(sizes[: len(buses)], buses, count)
@@ -143,11 +141,11 @@ def optimal_power_flow(
     reactive: Table,
     aim: str,
     buses: Sequence[int] = PLANT_BUSES,
-) -> Formula:
+) -> ArrayFormula:
     """`aim` is "loss", "fuel" or "both"."""
     count, free = len(active), len(active) - 1
 
-    def formula(x: Any) -> Any:
+    def formula(x: np.ndarray) -> Values:
         voltages = np.concatenate([[1.0], _complex(x[: 2 * free])])
         powers, generated = _complex(x[2 * free : 4 * free]), _complex(x[4 * free :])
         currents = _currents(conductance, susceptance, voltages)
@@ -177,10 +175,10 @@ def connected_microgrid(
     active: Table,
     reactive: Table,
     buses: Sequence[int] = GENERATOR_BUSES,
-) -> Formula:
+) -> ArrayFormula:
     generated = _placed(1.0, buses, len(active)) * complex(0.2, 0.18)
 
-    def formula(x: Any) -> Any:
+    def formula(x: np.ndarray) -> Values:
         voltages = np.concatenate([[1.0], _complex(x)])
         currents = _currents(conductance, susceptance, voltages)
         powers = generated - _loads(active, reactive, voltages)
@@ -192,7 +190,7 @@ def connected_microgrid(
 
 def islanded_microgrid(
     lines: Table, active: Table, reactive: Table, aim: str, buses: Sequence[int] = GENERATOR_BUSES
-) -> Formula:
+) -> ArrayFormula:
     """`aim` is "mismatch", with the droops fixed; or "active" or "both", for the losses.
 
     A line is its two buses, its resistance and its reactance. None has a shunt or a tap.
@@ -201,7 +199,7 @@ def islanded_microgrid(
     start, end = lines[:, :2].T.astype(int) - 1
     incidence = np.eye(count)[:, start] - np.eye(count)[:, end]
 
-    def formula(x: Any) -> Any:
+    def formula(x: np.ndarray) -> Values:
         frequency, reference = x[2 * free], x[2 * free + 1] + 1e-5
         voltages = np.concatenate([[reference], _complex(x[: 2 * free])])
         droops = (
@@ -242,13 +240,8 @@ def _generation(buses: Sequence[int], least: float) -> tuple[Variable, ...]:
     return (*series("generated_p", buses, least, 1), *series("generated_q", buses, least, 1))
 
 
-def _files(network: str) -> tuple[str, ...]:
-    return tuple(f"{network}_{table}" for table in "GBPQ")
-
-
 _ISLAND = (*_voltages(2, 38), *box(frequency=(0, 2), v1=(0, 2)))
 _DROOPS = (*series("droop_p", GENERATOR_BUSES, 0, 500), *series("droop_q", GENERATOR_BUSES, 0, 500))
-_ISLAND_FILES = ("PS14_linedata", "PS2_P", "PS2_Q")
 _SIZING = (*_state(2, 38), *_generation(GENERATOR_BUSES, -1))
 _FLOW = (*_state(2, 30), *_generation(PLANT_BUSES, 0))
 _NO_BOX = "The report gives no bounds, data or order of the variables."
@@ -269,8 +262,6 @@ VERSIONS = (
         (*_state(4, 30), *_generation(BALANCING_BUSES, -1)),
         0,
         f"{_NO_BOX} The program's cost adds two sizes, and the report's their squares.",
-        _files("PS1"),
-        best_f=0.0,
     ),
     define(
         35,
@@ -279,7 +270,6 @@ VERSIONS = (
         _SIZING[:-5],
         0.079963854,
         _LOADS,
-        _files("PS2"),
     ),
     define(
         36,
@@ -288,7 +278,6 @@ VERSIONS = (
         _SIZING,
         0.047733529,
         _LOADS,
-        _files("PS2"),
     ),
     define(
         37,
@@ -297,7 +286,6 @@ VERSIONS = (
         _FLOW,
         0.018593563,
         _CURRENTS,
-        _files("PS11"),
     ),
     define(
         38,
@@ -306,7 +294,6 @@ VERSIONS = (
         _FLOW,
         2.7139366,
         _CURRENTS,
-        _files("PS11"),
     ),
     define(
         39,
@@ -315,7 +302,6 @@ VERSIONS = (
         _FLOW,
         2.7515909,
         f"{_CURRENTS} The program weights the loss by 0.75.",
-        _files("PS11"),
     ),
     define(
         40,
@@ -324,8 +310,6 @@ VERSIONS = (
         _ISLAND,
         0,
         _ISLANDED,
-        _ISLAND_FILES,
-        best_f=0.0,
     ),
     define(
         41,
@@ -334,8 +318,6 @@ VERSIONS = (
         _voltages(2, 38),
         0,
         _LOADS,
-        _files("PS2"),
-        best_f=0.0,
     ),
     define(
         42,
@@ -344,7 +326,6 @@ VERSIONS = (
         (*_ISLAND, *_DROOPS),
         0.077027102,
         _ISLANDED,
-        _ISLAND_FILES,
     ),
     define(
         43,
@@ -354,6 +335,5 @@ VERSIONS = (
         0.07983597,
         f"{_ISLANDED} Its cost is the mean of the active and reactive losses, and the report's is "
         "the reactive loss.",
-        _ISLAND_FILES,
     ),
 )

@@ -1,29 +1,23 @@
 """CEC 2020, RC08 to RC14: process synthesis and design, with some whole-number variables."""
 
 from math import exp, log
-from typing import Any
 
-from swarmsweep.problems.cec2020.define import (
-    counts,
-    define,
-    series,
-    switches,
-    whole,
-)
+from swarmsweep.problems.cec2020.define import counts, define, series, switches, whole
+from swarmsweep.problems.definition import Point, Values
 from swarmsweep.problems.variables import box, numbered
 
 
-def synthesis(x: Any) -> Any:
+def synthesis(x: Point) -> Values:
     flow, unit = x[0], whole(x[1])
     return 2 * flow + unit, (1.25 - flow**2 - unit, flow + unit - 1.6)
 
 
-def synthesis_and_design(x: Any) -> Any:
+def synthesis_and_design(x: Point) -> Values:
     x1, x2, unit = x[0], x[1], whole(x[2])
     return 2 * x1 + x2 - unit, (x2 - x1 + unit,), (x1 - 2 * exp(-x2),)
 
 
-def flow_sheet(x: Any) -> Any:
+def flow_sheet(x: Point) -> Values:
     x1, x2, unit = x[0], x[1], whole(x[2])
     return 5 * (x1 - 0.5) ** 2 - 0.7 * unit + 0.8, (
         -exp(x1 - 0.2) - x2,
@@ -32,7 +26,7 @@ def flow_sheet(x: Any) -> Any:
     )
 
 
-def two_reactors(x: Any) -> Any:
+def two_reactors(x: Point) -> Values:
     feed1, feed2, volume1, volume2, built1, built2, feed = x
     built1, built2 = whole(built1), whole(built2)
     output1 = 0.9 * (1 - exp(-0.5 * volume1)) * feed1
@@ -56,7 +50,7 @@ def two_reactors(x: Any) -> Any:
     )
 
 
-def larger_synthesis(x: Any) -> Any:
+def larger_synthesis(x: Point) -> Values:
     x1, x2, x3 = x[:3]
     y1, y2, y3, y4 = map(whole, x[3:])
     choices = (y1 - 1) ** 2 + (y2 - 1) ** 2 + (y3 - 1) ** 2 - log(y4 + 1)
@@ -73,7 +67,7 @@ def larger_synthesis(x: Any) -> Any:
     )
 
 
-def process_design(x: Any) -> Any:
+def process_design(x: Point) -> Values:
     x1, x2, x3 = x[:3]
     y1, y2 = map(whole, x[3:])
     return 40792.141 - 5.357854 * x1**2 - 0.835689 * y1 * x3 - 37.29329 * y1, (
@@ -83,7 +77,7 @@ def process_design(x: Any) -> Any:
     )
 
 
-def batch_plant(x: Any) -> Any:
+def batch_plant(x: Point) -> Values:
     units, volumes = [whole(count) for count in x[:3]], x[3:6]
     cycle1, cycle2, batch1, batch2 = x[6:]
     size_factors, hours1, hours2 = ((2, 4), (3, 6), (4, 3)), (8, 20, 8), (16, 4, 4)

@@ -5,14 +5,11 @@ Their linear algebra takes the same steps at every point, so that it can run in 
 
 import itertools
 from math import pi, sqrt
-from typing import Any
 
 import numpy as np
 
-from swarmsweep.problems.cec2020.define import (
-    define,
-    series,
-)
+from swarmsweep.problems.cec2020.define import define, series
+from swarmsweep.problems.definition import Values
 
 NODES = np.array([(2, 1), (2, 0), (1, 1), (1, 0), (0, 1), (0, 0)]) * 9.144  # the last two are held
 BARS = ((2, 4), (0, 2), (3, 5), (1, 3), (2, 3), (0, 1), (3, 4), (2, 5), (1, 2), (0, 3))
@@ -37,7 +34,7 @@ def _bar_matrices() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 _LENGTHS, _STIFFNESS, _MASS = _bar_matrices()
 
 
-def _standard_form(stiffness: Any, mass: Any) -> Any:
+def _standard_form(stiffness: np.ndarray, mass: np.ndarray) -> np.ndarray:
     """A symmetric matrix with the eigenvalues of the pair. Both are overwritten."""
     for k in range(len(mass)):
         root = np.sqrt(mass[k, k])
@@ -50,7 +47,7 @@ def _standard_form(stiffness: Any, mass: Any) -> Any:
     return stiffness
 
 
-def _eigenvalues(matrix: Any) -> Any:
+def _eigenvalues(matrix: np.ndarray) -> np.ndarray:
     """By Jacobi's rotations, least first. The matrix is overwritten."""
     size = len(matrix)
     for _ in range(_SWEEPS):
@@ -67,7 +64,7 @@ def _eigenvalues(matrix: Any) -> Any:
     return np.sort(np.diag(matrix))
 
 
-def ten_bar_truss(areas: Any) -> Any:
+def ten_bar_truss(areas: np.ndarray) -> Values:
     stiffness = (_STIFFNESS @ areas).reshape(_FREEDOMS, _FREEDOMS)
     mass = (_MASS @ areas).reshape(_FREEDOMS, _FREEDOMS) + 454 * np.eye(_FREEDOMS)
     frequencies = np.sqrt(_eigenvalues(_standard_form(stiffness, mass))[:3]) / (2 * pi)
@@ -113,7 +110,7 @@ _ELEMENT, _FILTER = _element_stiffness(), _filter()
 _ELEMENTS = [_freedoms_of(column, row) for column in range(ACROSS) for row in range(DOWN)]
 
 
-def _displacements(moduli: Any) -> Any:
+def _displacements(moduli: np.ndarray) -> np.ndarray:
     """Under a load on the last freedom, by Gaussian elimination. band[i, k] is entry (i, i + k)."""
     size = 2 * ACROSS * (DOWN + 1)
     band = np.zeros((size, _BAND))
@@ -133,7 +130,7 @@ def _displacements(moduli: Any) -> Any:
     return moved
 
 
-def topology(densities: Any) -> Any:
+def topology(densities: np.ndarray) -> Values:
     moved = _displacements(densities**3)
     corners = np.array(
         [[0.0 if i is None else moved[i] for i in freedoms] for freedoms in _ELEMENTS]

@@ -6,13 +6,11 @@ scale a turbine's wakes reduce.
 
 import math
 from math import cos, exp, sin, sqrt
-from typing import Any
 
 import numpy as np
 
-from swarmsweep.problems.cec2020.define import (
-    define,
-)
+from swarmsweep.problems.cec2020.define import define
+from swarmsweep.problems.definition import Values
 from swarmsweep.problems.variables import box
 
 TURBINES, RADIUS, SPREAD, THRUST = 15, 40, 0.01, 0.8
@@ -44,7 +42,7 @@ def _power_steps() -> list[float]:
 _POWER_STEPS = _power_steps()
 
 
-def _deficits(east: Any, north: Any) -> Any:
+def _deficits(east: np.ndarray, north: np.ndarray) -> np.ndarray:
     """The share of the wind that each turbine loses, with a row for each direction.
 
     `east` and `north` lead from the first of each pair of turbines to the second.
@@ -59,7 +57,7 @@ def _deficits(east: Any, north: Any) -> Any:
     return np.sqrt(np.concatenate([with_wind, against_wind]))
 
 
-def _mean_power(scale: Any) -> Any:
+def _mean_power(scale: np.ndarray) -> np.ndarray:
     """The chance of a speed above v is exp(-(v / scale)²). Each bin's follows from the last's."""
     rate = -1 / scale**2
     above = np.exp(rate * CUT_IN**2)
@@ -71,7 +69,7 @@ def _mean_power(scale: Any) -> Any:
     return power
 
 
-def wind_farm(x: Any) -> Any:
+def wind_farm(x: np.ndarray) -> Values:
     east, north = x[0::2][_SECOND] - x[0::2][_FIRST], x[1::2][_SECOND] - x[1::2][_FIRST]
     powers = _mean_power(SCALES[:, None] * (1 - _deficits(east, north)))
     is_limited = _SECOND < TURBINES - 1  # the program leaves out the last turbine

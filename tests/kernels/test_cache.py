@@ -70,8 +70,8 @@ def test_an_edit_changes_the_keys_of_what_it_can_affect(package):
     before = json.loads(run_beside(package, KEYS))
     assert all(before.values())
     for file, old, new, affected in (
-        ("problems/three_bar_truss.py", 'source="', 'source="See ', set()),
-        ("problems/three_bar_truss.py", "sqrt(2)", "sqrt(2.25)", {"three-bar-truss"}),
+        ("problems/engineering/three_bar_truss.py", 'source="', 'source="See ', set()),
+        ("problems/engineering/three_bar_truss.py", "sqrt(2)", "sqrt(2.25)", {"three-bar-truss"}),
         ("kernels/tracing/schedule.py", "\n\n", "\n\nEDITED = 1\n\n", set()),
         ("kernels/optimisers/lanes/de.py", "\n\n", "\n\nEDITED = 1\n\n", set()),
         ("kernels/optimisers/lanes/de.py", "    finish(run)", "    finish(run); 1/2", {"sf-de"}),

@@ -13,7 +13,7 @@ from swarmsweep.kernels.compiling.decorators import native
 from swarmsweep.kernels.optimisers.lanes import pso
 from swarmsweep.kernels.problem import bridge
 from swarmsweep.kernels.state.run import OPTIMISER
-from swarmsweep.problems.catalogue import PAPER
+from swarmsweep.problems.engineering import PAPER
 from swarmsweep.problems.model import definition_of
 
 IS_X86 = platform.machine() in ("x86_64", "AMD64")

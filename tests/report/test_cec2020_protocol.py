@@ -5,9 +5,9 @@ import pytest
 from helpers import cli
 
 import swarmsweep as sw
+from swarmsweep.problems.cec2020.score import entrants, scores
 from swarmsweep.render.algorithm_text import overview
 from swarmsweep.report.comparison import protocol_section
-from swarmsweep.report.score import entrants, scores
 from swarmsweep.stats.cells import read_cells
 
 PROBLEMS = ["cec2020/rc01", "cec2020/rc16", "cec2020/rc31"]

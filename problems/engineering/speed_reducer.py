@@ -5,16 +5,15 @@ shafts and x6 and x7 their diameters. Scaling belongs to a version: it changes h
 """
 
 from math import sqrt
-from typing import Any
 
 from swarmsweep.kernels.compiling.decorators import kernel
-from swarmsweep.problems.definition import Definition
+from swarmsweep.problems.definition import Definition, Formula, Point, Values
 from swarmsweep.problems.variables import Variable, numbered, stepped
 
 
-def speed_reducer(c: float, k: float, normalised: bool) -> Any:
+def speed_reducer(c: float, k: float, normalised: bool) -> Formula:
     @kernel
-    def formula(x: Any) -> Any:
+    def formula(x: Point) -> Values:
         x1, x2, x3, x4, x5, x6, x7 = x
         gears = 0.7854 * x1 * x2**2 * (3.3333 * x3**2 + 14.9334 * x3 - 43.0934)
         shafts = c * (x6**3 + x7**3) + 0.7854 * (x4 * x6**2 + x5 * x7**2)

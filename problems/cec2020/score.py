@@ -1,6 +1,6 @@
 """The score by which CEC 2020 ranked its entrants. Lower is better.
 
-cec2020_entrants.csv has the summary figures of the eight entrants' own results, as they stand in
+entrants.csv has the summary figures of the eight entrants' own results, as they stand in
 the competition's repository (P-N-Suganthan/2020-RW-Constrained-Optimisation). DEQL has no figures
 for some problems, and a placeholder for RC27 that the published scores include.
 """
@@ -10,8 +10,7 @@ import math
 from collections.abc import Mapping
 from importlib.resources import files
 
-from swarmsweep.problems.catalogue import CATALOGUE
-from swarmsweep.sweep.protocol import size_class
+from swarmsweep.problems.cec2020 import SUITE, size_class
 
 PARTS = {"best": 0.5, "mean": 0.3, "median": 0.2}
 
@@ -20,7 +19,7 @@ Field = Mapping[str, Mapping[str, Figures]]  # by algorithm, and then by problem
 
 
 def entrants() -> Field:
-    text = files(__package__).joinpath("cec2020_entrants.csv").read_text(encoding="utf-8")
+    text = files(__package__).joinpath("entrants.csv").read_text(encoding="utf-8")
     field: dict[str, dict[str, Figures]] = {}
     for row in csv.DictReader(text.splitlines()):
         figures = {part: (float(row[part]), float(row[f"{part}_v"])) for part in PARTS}
@@ -45,7 +44,7 @@ def scores(field: Field, problems: list[str], digits: int = 17) -> dict[str, dic
 
     A missing result counts as the worst. The problems' weights are scaled to sum to 1.
     """
-    weights = {id: 1 + size_class(len(CATALOGUE[id].names)) for id in problems}
+    weights = {id: 1 + size_class(len(SUITE.build(id).names)) for id in problems}
     found = {name: dict.fromkeys(PARTS, 0.0) for name in field}
     for id, weight in weights.items():
         for part in PARTS:

@@ -5,15 +5,17 @@ differ in the weld's polar moment, the buckling load, the deflection, and two si
 the first two move the optimum, so a printed optimum cannot reveal the others.
 """
 
+from collections.abc import Callable
 from math import sqrt
-from typing import Any
 
 from swarmsweep.kernels.compiling.decorators import kernel
-from swarmsweep.problems.definition import Definition
+from swarmsweep.problems.definition import Definition, Formula, Point, Values
 from swarmsweep.problems.variables import box
 
 P, L, E, G = 6000.0, 14.0, 30e6, 12e6  # load, overhang, Young's modulus, shear modulus
 TAPER = sqrt(E / (4 * G)) / (2 * L)
+OfWeld = Callable[[float, float, float], float]
+OfBar = Callable[[float, float], float]
 
 
 @kernel
@@ -66,9 +68,11 @@ def square(t: float, b: float) -> float:
     return 6 * P * L**3 / E / (t**2 * b)
 
 
-def welded_beam(polar_moment: Any, buckling: Any, deflection: Any, constraints: int) -> Any:
+def welded_beam(
+    polar_moment: OfWeld, buckling: OfBar, deflection: OfBar, constraints: int
+) -> Formula:
     @kernel
-    def formula(x: Any) -> Any:
+    def formula(x: Point) -> Values:
         h, length, t, b = x
         bar_cost = 0.04811 * t * b * (L + length)
         f = 1.10471 * h**2 * length + bar_cost

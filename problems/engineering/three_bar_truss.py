@@ -5,15 +5,14 @@ are infinite or NaN, and count as violated.
 """
 
 from math import sqrt
-from typing import Any
 
 from swarmsweep.kernels.compiling.decorators import kernel
-from swarmsweep.problems.definition import Definition
+from swarmsweep.problems.definition import Definition, Point, Values
 from swarmsweep.problems.variables import box
 
 
 @kernel
-def three_bar_truss(x: Any) -> Any:
+def three_bar_truss(x: Point) -> Values:
     x1, x2 = x
     q = sqrt(2) * x1**2 + 2 * x1 * x2
     stresses = (2 * (sqrt(2) * x1 + x2) / q, 2 * x2 / q, 2 / (x1 + sqrt(2) * x2))

@@ -5,16 +5,15 @@ longest cylinder allowed (or, in v2, the shortest), and the bounds decide it.
 """
 
 from math import pi
-from typing import Any
 
 from swarmsweep.kernels.compiling.decorators import kernel
-from swarmsweep.problems.definition import Definition
+from swarmsweep.problems.definition import Definition, Formula, Point, Values
 from swarmsweep.problems.variables import Variable, box, stepped
 
 
-def pressure_vessel(c: float = 3.1661, k: float = 19.84, last_on_head: bool = False) -> Any:
+def pressure_vessel(c: float = 3.1661, k: float = 19.84, last_on_head: bool = False) -> Formula:
     @kernel
-    def formula(x: Any) -> Any:
+    def formula(x: Point) -> Values:
         shell, head, radius, length = x
         last = k * head**2 * length if last_on_head else k * shell**2 * radius
         material = 0.6224 * shell * radius * length + 1.7781 * head * radius**2

@@ -1,15 +1,13 @@
 """The stiffest I-beam: flange width b, height h, web thickness tw and flange thickness tf."""
 
-from typing import Any
-
 from swarmsweep.kernels.compiling.decorators import kernel
-from swarmsweep.problems.definition import Definition
+from swarmsweep.problems.definition import Definition, Formula, Point, Values
 from swarmsweep.problems.variables import box
 
 
-def i_beam(web_area_only: bool) -> Any:
+def i_beam(web_area_only: bool) -> Formula:
     @kernel
-    def formula(x: Any) -> Any:
+    def formula(x: Point) -> Values:
         b, h, tw, tf = x
         web = h - 2 * tf
         inertia = tw * web**3 / 12 + b * tf**3 / 6 + b * tf * (h - tf) ** 2 / 2

@@ -1,15 +1,13 @@
 """Himmelblau's nonlinear problem. Its versions differ in one coefficient."""
 
-from typing import Any
-
 from swarmsweep.kernels.compiling.decorators import kernel
-from swarmsweep.problems.definition import Definition
+from swarmsweep.problems.definition import Definition, Formula, Point, Values
 from swarmsweep.problems.variables import box
 
 
-def himmelblau(c: float) -> Any:
+def himmelblau(c: float) -> Formula:
     @kernel
-    def formula(x: Any) -> Any:
+    def formula(x: Point) -> Values:
         x1, x2, x3, x4, x5 = x
         f = 5.3578547 * x3**2 + 0.8356891 * x1 * x5 + 37.293239 * x1 - 40792.141
         u = 85.334407 + 0.0056858 * x2 * x5 + c * x1 * x4 - 0.0022053 * x3 * x5

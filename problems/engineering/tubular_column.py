@@ -4,16 +4,15 @@ Many programs repeat the bounds as four more constraints. These versions do not.
 """
 
 from math import pi
-from typing import Any
 
 from swarmsweep.kernels.compiling.decorators import kernel
-from swarmsweep.problems.definition import Definition
+from swarmsweep.problems.definition import Definition, Formula, Point, Values
 from swarmsweep.problems.variables import box
 
 
-def tubular_column(c: float, rounded: bool) -> Any:
+def tubular_column(c: float, rounded: bool) -> Formula:
     @kernel
-    def formula(x: Any) -> Any:
+    def formula(x: Point) -> Values:
         d, t = x
         f, inertia = c * d * t + 2 * d, d * t * (d**2 + t**2)
         if rounded:

@@ -1,14 +1,12 @@
 """The lightest cantilever of five hollow square sections, under a limit on its deflection."""
 
-from typing import Any
-
 from swarmsweep.kernels.compiling.decorators import kernel
-from swarmsweep.problems.definition import Definition
+from swarmsweep.problems.definition import Definition, Point, Values
 from swarmsweep.problems.variables import numbered
 
 
 @kernel
-def cantilever_beam(x: Any) -> Any:
+def cantilever_beam(x: Point) -> Values:
     x1, x2, x3, x4, x5 = x
     deflection = 61 / x1**3 + 37 / x2**3 + 19 / x3**3 + 7 / x4**3 + 1 / x5**3
     return 0.0624 * (x1 + x2 + x3 + x4 + x5), deflection - 1

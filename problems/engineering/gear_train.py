@@ -1,14 +1,12 @@
 """Four gears whose ratio comes nearest to 1/6.931. There are no constraints."""
 
-from typing import Any
-
 from swarmsweep.kernels.compiling.decorators import kernel
-from swarmsweep.problems.definition import Definition
+from swarmsweep.problems.definition import Definition, Point, Values
 from swarmsweep.problems.variables import numbered, stepped
 
 
 @kernel
-def gear_train(x: Any) -> Any:
+def gear_train(x: Point) -> Values:
     x1, x2, x3, x4 = x
     return (1 / 6.931 - x2 * x3 / (x1 * x4)) ** 2
 

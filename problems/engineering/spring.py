@@ -3,16 +3,14 @@
 The shear constraint divides by zero on d = D, which is inside the box. It is violated there.
 """
 
-from typing import Any
-
 from swarmsweep.kernels.compiling.decorators import kernel
-from swarmsweep.problems.definition import Definition
+from swarmsweep.problems.definition import Definition, Formula, Point, Values
 from swarmsweep.problems.variables import box, stepped
 
 
-def spring(stiffness: float, direct_shear: float, frequency: float) -> Any:
+def spring(stiffness: float, direct_shear: float, frequency: float) -> Formula:
     @kernel
-    def formula(x: Any) -> Any:
+    def formula(x: Point) -> Values:
         d, D, N = x
         deflection = 1 - D**3 * N / (stiffness * d**4)
         shear = D * (4 * D - d) / (12566 * d**3 * (D - d)) + 1 / (direct_shear * d**2) - 1

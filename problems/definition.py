@@ -12,6 +12,7 @@ import numpy as np
 
 from swarmsweep.errors import InputError, RunError
 from swarmsweep.kernels.compiling.decorators import require_compiler
+from swarmsweep.kernels.declare.digests import Digests
 from swarmsweep.kernels.problem import bridge
 from swarmsweep.problems.records import Cause, Record
 from swarmsweep.problems.variables import Variable, sample
@@ -168,12 +169,8 @@ class Definition:
         return 2e-9 * len(self.variables)
 
     @property
-    def code(self) -> dict[str, str]:
-        return {}
-
-    @property
-    def code_format1(self) -> dict[str, str]:
-        return {}
+    def code(self) -> Digests:
+        return Digests()
 
     def function(self) -> Callable[..., Any]:
         """The function of a point."""

@@ -9,6 +9,7 @@ from exact_cec2020 import exact, mp
 
 from swarmsweep.problems.catalogue import CATALOGUE
 from swarmsweep.problems.cec2020 import inverters, power, wind
+from swarmsweep.problems.data import DataDefinition
 
 BUSES = {
     "phase_balancing": power.BALANCING_BUSES,
@@ -28,9 +29,9 @@ def _flat(value):
 def values(id, x):
     """The larger families have twins. A short formula is run itself, on numbers of 40 digits."""
     problem, x, number = CATALOGUE[id], exact(x), int(id[-2:])
-    if hasattr(problem, "data_files"):
+    if isinstance(problem, DataDefinition):
         name = getattr(problem.formula, "func", problem.formula).__name__
-        tables = [np.loadtxt(io.BytesIO(content)) for content in problem.contents.values()]
+        tables = [np.loadtxt(io.BytesIO(content)) for content in problem.contents]
         options = getattr(problem.formula, "keywords", {}) | (
             {"buses": BUSES[name]} if name in BUSES else {}
         )

@@ -16,8 +16,8 @@ import numpy as np
 from scipy import stats
 
 import swarmsweep as sw
+from swarmsweep.problems.catalogue import family_of
 from swarmsweep.render.text_table import TextTable
-from swarmsweep.tuning.held_out import family
 
 REPEATS = 5
 RUNS = 100_000  # of the longer tuning
@@ -75,9 +75,9 @@ def tpe(problems, seconds, repeat):
 def folds(suite):
     """Versions of one problem stay together."""
     ids = sw.list_problems(suite)
-    families = list(dict.fromkeys(map(family, ids)))
+    families = list(dict.fromkeys(map(family_of, ids)))
     for fold in range(REPEATS):
-        held_out = [id for id in ids if family(id) in families[fold::REPEATS]]
+        held_out = [id for id in ids if family_of(id) in families[fold::REPEATS]]
         yield [id for id in ids if id not in held_out], held_out
 
 

@@ -112,7 +112,7 @@ def _printed(what: str, value: Any) -> Printed:
         raise InputError(f"{what}: {value!r} {error}") from None
 
 
-def _point(x: Any) -> list[Printed]:
+def _point(x: object) -> list[Printed]:
     if isinstance(x, str):
         text = x.strip().strip("[]()")
         x = re.split(";" if ";" in text else "," if "," in text else r"\s+", text.strip(" ,;"))

@@ -83,16 +83,8 @@ def competitors_table(reruns: list[tuple[Competitor, Cell]]) -> TextTable:
         row, ours = competitor.row, summarise(cell)
         figures = [MISSING if is_missing(row[name]) else row[name] for name in _STATISTICS]
         budget = f"{competitor.evaluations:,}"
-        rows.append(
-            [
-                competitor.problem,
-                budget,
-                f"{row['algorithm']}, Table {row['table']}",
-                *figures,
-                "",
-                "",
-            ]
-        )
+        method = f"{row['algorithm']}, Table {row['table']}"
+        rows.append([competitor.problem, budget, method, *figures, "", ""])
         outcome = [percent(ours["feasible_rate"]), verdict(competitor, cell)]
         rows.append(["", "", competitor.algorithm, *cost_texts(ours, _STATISTICS), *outcome])
     header = ["problem", "evaluations", "method", *_STATISTICS, "feasible", "verdict"]

@@ -87,10 +87,8 @@ def reproduction_text(store: Store, runs: int) -> str:
                 if has_points:
                     figures = [*cost_texts(summarise(ours), ("best",)), *_best_point(ours, points)]
                 else:
-                    figures = [
-                        *cost_texts(summarise(ours), _STATISTICS, 12),
-                        str(ours.evaluations[0]),
-                    ]
+                    figures = cost_texts(summarise(ours), _STATISTICS, 12)
+                    figures.append(str(ours.evaluations[0]))
                 placements += (placed := place(table, row, cell))
                 percentiles = [placing.text() for placing in placed]
                 percentiles += [""] * (len(columns) - len(placed))
@@ -164,9 +162,7 @@ def _disagreements(placements: list[Placement]) -> str:
             f"{item.row[item.statistic]}: {percent(share)} of our experiments are as {side}. "
         )
         lines.append(wrap(text + _reason(item), "  "))
-    rows = {
-        (placement.table, placement.row["algorithm"]): placement.row for placement in placements
-    }
+    rows = {(item.table, item.row["algorithm"]): item.row for item in placements}
     for (table, algorithm), row in rows.items():
         if (fault := _fault(row)) and not any(outlier.row is row for outlier in apart):
             lines.append(

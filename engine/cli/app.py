@@ -70,14 +70,8 @@ def run_command(arguments: list[str]) -> int:
 def _refuse_repeated_flags(group: Any, arguments: list[str]) -> None:
     """Typer would keep the last value, and drop the others."""
     command = group.commands.get(arguments[0]) if arguments else None
-    options = [
-        parameter
-        for parameter in getattr(command, "params", ())
-        if parameter.param_type_name == "option"
-    ]
-    repeats = {
-        flag: option.multiple for option in options if not option.is_flag for flag in option.opts
-    }
+    options = [each for each in getattr(command, "params", ()) if each.param_type_name == "option"]
+    repeats = {flag: each.multiple for each in options if not each.is_flag for flag in each.opts}
     given: dict[str, str] = {}
     words = iter(arguments[1:])
     for word in words:

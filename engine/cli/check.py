@@ -6,7 +6,7 @@ import typer
 from typer import Argument, Option
 
 from swarmsweep.cli.options import Folder, parse_assignments
-from swarmsweep.errors import InputError, parse_value
+from swarmsweep.errors import InputError, as_path, parse_value
 
 REGRESSION = 1
 
@@ -45,7 +45,6 @@ def check(
     Two study files are both run now, and timed in turns. Stored results show only a large slowdown.
     """
     from swarmsweep import checking
-    from swarmsweep.errors import as_path
 
     given = parse_assignments("--margin", margin or [], "success=0.05")
     inputs = [as_path(given).resolve() for given in (baseline, candidate)]

@@ -7,9 +7,16 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from swarmsweep.errors import InputError, match_name, parse_list, parse_value
+from swarmsweep.errors import InputError, as_path, match_name, parse_list, parse_value
 
 _AFTER_A_LABEL = re.compile(r"\.\s*[^\W\d]\w*\s*=[^=]*$")  # the label itself may hold an =
+_KEYS = {
+    "study": "study_file",
+    "problem": "problems",
+    "algorithm": "algorithms",
+    "settings": "params",
+}
+_NUMBERS = ("generations", "evaluations", "trace", "runs")
 
 Jobs = Annotated[
     int | None,
@@ -59,7 +66,6 @@ def gather_arguments(
     given = {name: value for name, value in flags.items() if value not in (None, [], {})}
     arguments = {}
     if study_file is not None:
-        from swarmsweep.errors import as_path
         from swarmsweep.sweep.study_file import read_study_file
 
         arguments = read_study_file(as_path(study_file))
@@ -93,9 +99,7 @@ def _refuse_other_keys(study_file: str, keys: set[str]) -> None:
             f"{study_file} has a [vary] table. Run it with `swarmsweep sensitivity` or `tune`."
         )
     if keys:
-        fix = (
-            " Every setting gets the same budget: use evaluations." if "generations" in keys else ""
-        )
+        fix = " Every setting gets the same budget: use evaluations." * ("generations" in keys)
         raise InputError(f"This command has no use for {min(keys)} in {study_file}.{fix}")
 
 
@@ -110,9 +114,14 @@ def cluster(address: str | None) -> contextlib.AbstractContextManager[Any]:
     return client
 
 
-def parse_number(text: str | None) -> Any:
-    """Passes on what is no number, for the study's checks to refuse by name."""
-    return None if text is None else parse_value(text)
+def arguments_of(example: str, parameters: dict[str, Any]) -> dict[str, Any]:
+    """From a command's own parameters. What is no number is left for the study to refuse."""
+    flags = {_KEYS.get(name, name): value for name, value in parameters.items()}
+    if "vary" in flags:
+        flags["vary"] = parse_assignments("--vary", flags["vary"] or [], "c1=0.5:2.5")
+    flags["params"] = parse_settings(flags["params"] or [])
+    flags |= {name: parse_value(flags[name]) for name in _NUMBERS if flags.get(name) is not None}
+    return gather_arguments(example=example, **flags)
 
 
 def parse_assignments(flag: str, texts: list[str], example: str) -> dict[str, str]:
@@ -128,6 +137,6 @@ def parse_assignments(flag: str, texts: list[str], example: str) -> dict[str, st
     return assignments
 
 
-def parse_settings(texts: list[str]) -> dict[str, list[Any]]:
+def parse_settings(texts: list[str]) -> dict[str, list[int | float | str]]:
     given = parse_assignments("--set", texts, "c1=1.5,2")
     return {name: parse_list(f"--set {name}", text) for name, text in given.items()}

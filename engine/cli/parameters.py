@@ -15,16 +15,16 @@ from swarmsweep.cli.options import (
     Rtol,
     Scheduler,
     StudyFile,
+    arguments_of,
     cluster,
-    gather_arguments,
-    parse_assignments,
-    parse_number,
-    parse_settings,
 )
+from swarmsweep.errors import as_path
 
 if TYPE_CHECKING:
     from swarmsweep.render.document import Report
 
+_SENSITIVITY = "sensitivity --problem spring/continuous --algorithm vch-pso --vary c1=0.5:2.5"
+_TUNING = "tune --problem paper --algorithm vch-pso --vary c1=0.5:2.5 --vary c2=0.5:2.5"
 OneAlgorithm = Annotated[
     list[str] | None, Option("--algorithm", metavar="NAME", help="One name, such as vch-pso.")
 ]
@@ -69,26 +69,7 @@ def sensitivity(
     out: Out = None,
 ) -> None:
     """Find which parameters decide an algorithm's results."""
-    arguments = gather_arguments(
-        study,
-        "sensitivity --problem spring/continuous --algorithm vch-pso --vary c1=0.5:2.5",
-        scheduler,
-        problems=problem,
-        algorithms=algorithm,
-        vary=parse_assignments("--vary", vary or [], "c1=0.5:2.5"),
-        design=design,
-        points=points,
-        response=response,
-        seeds=seeds,
-        most_seeds=most_seeds,
-        evaluations=parse_number(evaluations),
-        params=parse_settings(settings or []),
-        trace=None,
-        rtol=rtol,
-        atol=atol,
-        jobs=jobs,
-        out=out,
-    )
+    arguments = arguments_of(_SENSITIVITY, {**locals(), "trace": None})  # a file may give a trace
     from swarmsweep.sensitivity import study as studies
 
     _run_and_show(studies.sensitivity, arguments, scheduler)
@@ -127,25 +108,7 @@ def tune(
 
     The winner meets the defaults on fresh seeds, and on problems that were held out.
     """
-    arguments = gather_arguments(
-        study,
-        "tune --problem paper --algorithm vch-pso --vary c1=0.5:2.5 --vary c2=0.5:2.5",
-        scheduler,
-        problems=problem,
-        algorithms=algorithm,
-        vary=parse_assignments("--vary", vary or [], "c1=0.5:2.5"),
-        held_out=held_out,
-        runs=parse_number(runs),
-        response=response,
-        seeds=seeds,
-        tuning_seed=tuning_seed,
-        evaluations=parse_number(evaluations),
-        params=parse_settings(settings or []),
-        rtol=rtol,
-        atol=atol,
-        jobs=jobs,
-        out=out,
-    )
+    arguments = arguments_of(_TUNING, locals())
     from swarmsweep.tuning import study as tunings
 
     _run_and_show(tunings.tune, arguments, scheduler)
@@ -154,7 +117,6 @@ def tune(
 def _run_and_show(
     make: Callable[..., "Report"], arguments: dict[str, Any], scheduler: str | None
 ) -> None:
-    from swarmsweep.errors import as_path
     from swarmsweep.store.lock import in_stages
 
     names = (arguments.pop("problems"), arguments.pop("algorithms"), arguments.pop("vary", None))

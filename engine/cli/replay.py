@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from swarmsweep.cli.options import Folder
+from swarmsweep.errors import as_path
 
 
 def replay(
@@ -24,7 +25,6 @@ def replay(
     ] = None,
 ) -> None:
     """Make one stored run again, and write every point that it evaluated, and a page of them."""
-    from swarmsweep.errors import as_path
     from swarmsweep.render.text_table import wrap
     from swarmsweep.replay import page, rerun
     from swarmsweep.results import load, store_of

@@ -5,10 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from swarmsweep.cli.options import (
-    Encoding,
-    Folder,
-)
+from swarmsweep.cli.options import Encoding, Folder
+from swarmsweep.errors import as_path
 
 
 def report(
@@ -45,7 +43,6 @@ def report(
     encoding: Encoding = None,
 ) -> None:
     """Compare a study's algorithms, and write a page, tables and figures."""
-    from swarmsweep.errors import as_path
     from swarmsweep.results import load
 
     results = load(folder)
@@ -67,10 +64,8 @@ def export(
     ] = None,
 ) -> None:
     """Write a study's results for other tools."""
-    from swarmsweep.errors import as_path
     from swarmsweep.results import load
 
-    print(
-        "Wrote "
-        f"{load(folder).export(as_path(folder) / format.lower() if out is None else out, format)}"
-    )
+    results = load(folder)
+    written = results.export(as_path(folder) / format.lower() if out is None else out, format)
+    print(f"Wrote {written}")

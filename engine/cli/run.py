@@ -17,14 +17,16 @@ from swarmsweep.cli.options import (
     Scheduler,
     Settings,
     StudyFile,
+    arguments_of,
     cluster,
-    gather_arguments,
-    parse_number,
-    parse_settings,
 )
+from swarmsweep.errors import as_path
 
 if TYPE_CHECKING:
     from swarmsweep.sweep.estimate import Estimate
+    from swarmsweep.sweep.machine import Cluster
+
+_EXAMPLE = "run --problem welded-beam/v2 --algorithm vch-pso --seeds 1000 --out results"
 
 
 def run(
@@ -64,25 +66,8 @@ def run(
 
     The same command resumes a study that was stopped. More seeds, problems or algorithms extend it.
     """
-    arguments = gather_arguments(
-        study,
-        "run --problem welded-beam/v2 --algorithm vch-pso --seeds 1000 --out results",
-        scheduler,
-        problems=problem,
-        algorithms=algorithm,
-        seeds=seeds,
-        params=parse_settings(settings or []),
-        generations=parse_number(generations),
-        evaluations=parse_number(evaluations),
-        trace=parse_number(trace),
-        rtol=rtol,
-        atol=atol,
-        protocol=protocol,
-        jobs=jobs,
-        out=out,
-    )
-    arguments["replace"] = replace or None
-    if dry_run:
+    arguments = arguments_of(_EXAMPLE, locals())
+    if arguments.pop("dry_run"):
         with cluster(scheduler) as client:
             print(_dry_run(arguments, client))
         return
@@ -97,20 +82,17 @@ def run(
     print(results)
     if "protocol" in arguments:
         from swarmsweep.render.contents import NamedTable
-        from swarmsweep.report.comparison import protocol_section
+        from swarmsweep.report.protocols import protocol_section
         from swarmsweep.stats.cells import read_cells
 
         for item in protocol_section(store_of(results), read_cells(store_of(results))).walk():
             if isinstance(item, NamedTable) and item.printed:
                 print(f"\n{item.text_table.text()}")
-    stored = (
-        "Nothing is stored: --out DIR keeps the results." if out is None else f"Stored in {out}"
-    )
-    print(stored, file=sys.stderr)
+    unstored = "Nothing is stored: --out DIR keeps the results."
+    print(unstored if out is None else f"Stored in {out}", file=sys.stderr)
 
 
-def _dry_run(arguments: dict[str, Any], client: Any) -> str:
-    from swarmsweep.errors import as_path
+def _dry_run(arguments: dict[str, Any], client: "Cluster") -> str:
     from swarmsweep.sweep.dispatch import default_jobs
     from swarmsweep.sweep.estimate import estimate
     from swarmsweep.sweep.execute import check_jobs
@@ -119,7 +101,7 @@ def _dry_run(arguments: dict[str, Any], client: Any) -> str:
     out, jobs = arguments.pop("out", None), check_jobs(arguments.pop("jobs", None))
     if client is not None:
         jobs = max(1, sum(client.nthreads().values()))
-    replace = arguments.pop("replace")
+    replace = arguments.pop("replace", None)
     study = build_study(**arguments)
     cost = estimate(study, None if out is None else as_path(out), replace, jobs)
     return _estimate_text(cost, max(1, min(jobs or default_jobs(study), cost.batches)))

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from swarmsweep.errors import InputError, RunError
+from swarmsweep.kernels.declare.digests import Digests
 from swarmsweep.kernels.problem import bridge
 from swarmsweep.kernels.problem.returned import BadResult
 from swarmsweep.kernels.state import noise
@@ -196,12 +197,8 @@ class FrozenDefinition(Definition):
         return self.route.seconds
 
     @property
-    def code(self) -> dict[str, str]:
-        return self._digest.parts
-
-    @property
-    def code_format1(self) -> dict[str, str]:
-        return self._digest.format1_parts
+    def code(self) -> Digests:
+        return self._digest.stored
 
     def formula_digest(self) -> str:
         return self._digest.value

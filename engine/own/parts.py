@@ -19,6 +19,7 @@ from swarmsweep.errors import InputError, check_label, is_number
 from swarmsweep.kernels.compiling.keys import key_of
 from swarmsweep.kernels.compiling.private import CFunc, CPUDispatcher
 from swarmsweep.kernels.declare.algorithm import Algorithm
+from swarmsweep.kernels.declare.digests import Digests
 from swarmsweep.kernels.declare.parameters import Parameter
 from swarmsweep.kernels.declare.texts import TEXTS, text_at
 from swarmsweep.kernels.registry import RESERVED_NAMES
@@ -119,12 +120,8 @@ class UsersPart:
         return dataclasses.replace(self, digest=digest)
 
     @property
-    def digests(self) -> dict[str, str]:
-        return self.digest.parts if self.digest else {}
-
-    @property
-    def format1_digests(self) -> dict[str, str]:
-        return self.digest.format1_parts if self.digest else {}
+    def digests(self) -> Digests:
+        return self.digest.stored if self.digest else Digests()
 
     @property
     def origin(self) -> str:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
 from swarmsweep.readers.numerals import is_missing, readings
 from swarmsweep.readers.user_tables import NAMES, SYMBOL, key_of, numbered
@@ -65,7 +64,7 @@ def runs_in(caption: str) -> str | None:
 @dataclass(frozen=True)
 class Vocabulary:
     spellings: dict[str, str]  # of the columns' names
-    is_problem: Callable[[str], Any]
+    is_problem: Callable[[str], object]
     variables_among: VariablesAmong
     symbols: frozenset[str] = frozenset()
 

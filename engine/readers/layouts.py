@@ -7,7 +7,7 @@ algorithm and its problem.
 
 import itertools
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from swarmsweep.readers.labels import (
     PAIR,
@@ -18,8 +18,8 @@ from swarmsweep.readers.labels import (
     runs_in,
     without_rank,
 )
-from swarmsweep.readers.sections import Section, cell_at, sections_of
-from swarmsweep.readers.user_tables import Record, is_variable
+from swarmsweep.readers.sections import Section, sections_of
+from swarmsweep.readers.user_tables import Record, cell_at, is_variable
 
 UNNAMED = "an unnamed problem"
 _Columns = dict[int, tuple[str, str | None]]
@@ -124,10 +124,8 @@ class Layout:
             if is_of_names and not any(map(is_value, section.column(column))):
                 reason = "it has tables side by side. Put one under the other"
                 raise UnclearLayout(section.rows[0].line, reason)
-            statistic, top = (
-                self._statistic_of(section, column),
-                self._top_of(section, column, first),
-            )
+            statistic = self._statistic_of(section, column)
+            top = self._top_of(section, column, first)
             if statistic is None and down is None and any(map(halves, section.column(column))):
                 statistic = PAIR
             has_digits = any(map(str.isdigit, "".join(section.column(column))))
@@ -180,7 +178,7 @@ class Layout:
             filled = filled if all(filled) else _filled(given, keys, [False] * len(rows))
             for texts, name in zip(names, filled, strict=True):
                 texts[level] = name
-        seen: set[Any] = set()
+        seen: set[tuple[str, ...]] = set()
         self._blocks += 1
         for row, texts in zip(rows, names, strict=True):
             if (key := (*texts, *(cell_at(row.cells, column) for column in inner))) in seen:
@@ -211,7 +209,7 @@ class Layout:
         return (problems or others or [title])[0], algorithm
 
 
-def _filled(names: list[str], keys: list[Any], gaps: list[bool]) -> list[str]:
+def _filled(names: list[str], keys: list[tuple[str, ...]], gaps: list[bool]) -> list[str]:
     """A block ends at a gap, where a key comes round again, or where a second name comes."""
     blocks: list[list[int]] = []
     for row, name in enumerate(names):

@@ -4,14 +4,12 @@ import contextlib
 import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
 
 from swarmsweep.errors import InputError
 from swarmsweep.readers import user_tables
 from swarmsweep.readers.labels import PLUS_MINUS, VariablesAmong, Vocabulary, is_value
 from swarmsweep.readers.layouts import Entry, Layout, UnclearLayout
-from swarmsweep.readers.sections import cell_at
-from swarmsweep.readers.user_tables import DELIMITERS, NAMES, Record, UserTable, key_of
+from swarmsweep.readers.user_tables import DELIMITERS, NAMES, Record, UserTable, cell_at, key_of
 from swarmsweep.readers.workbook import is_workbook, read_sheets
 
 
@@ -19,7 +17,7 @@ def read_printed_tables(
     path: Path,
     numeric: Mapping[str, tuple[str, ...]],
     encoding: str | None,
-    is_problem: Callable[[str], Any],
+    is_problem: Callable[[str], object],
     problem: str | None,
     variables_among: VariablesAmong = lambda problem, labels: [],
 ) -> list[UserTable]:

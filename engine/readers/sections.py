@@ -4,7 +4,7 @@ import itertools
 from dataclasses import dataclass, field
 
 from swarmsweep.readers.labels import Vocabulary, has_no_result, is_value
-from swarmsweep.readers.user_tables import Record
+from swarmsweep.readers.user_tables import Record, cell_at
 
 
 @dataclass
@@ -29,10 +29,6 @@ class Section:
     def above(self, place: int) -> list[str]:
         """The column's headings, the lowest first."""
         return [cell_at(heading, place) for heading in reversed(self.headings)]
-
-
-def cell_at(cells: list[str], column: int) -> str:
-    return cells[column] if column < len(cells) else ""
 
 
 def _filled(record: Record) -> list[str]:

@@ -63,8 +63,7 @@ class UserTable:
         return [c.removeprefix(SYMBOL) for c in columns if not is_missing(self.cell(record, c))]
 
     def cell(self, record: Record, column: str) -> str:
-        place = self.places.get(column, len(record.cells))
-        return record.cells[place] if place < len(record.cells) else ""
+        return cell_at(record.cells, self.places.get(column, len(record.cells)))
 
     def refuse(self, record: Record, column: str, reason: str) -> NoReturn:
         title, text = self.header[self.places[column]], self.cell(record, column)
@@ -95,6 +94,10 @@ class UserTable:
         if not least <= (value := Decimal(text)) < 2**53 or value % 1:
             self.refuse(record, column, f"must be a whole number, {least} or more.")
         return int(value)
+
+
+def cell_at(cells: list[str], column: int) -> str:
+    return cells[column] if column < len(cells) else ""
 
 
 def is_variable(column: str) -> bool:
@@ -129,9 +132,8 @@ def read_user_table(
     if not is_workbook(path):
         return table_of_lines(path, read_lines(path, encoding), spellings)
     sheets = {name: as_lines(rows) for name, rows in read_sheets(path, encoding).items()}
-    names = [name for name, lines in sheets.items() if has_header(lines, spellings)] or [*sheets][
-        :1
-    ]
+    headed = [name for name, lines in sheets.items() if has_header(lines, spellings)]
+    names = headed or list(sheets)[:1]
     if len(names) > 1:
         raise InputError(f"{path} has results on the sheets {', '.join(names)}. Put them on one.")
     return table_of_lines(path, sheets[names[0]], spellings, names[0])

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 import msgspec
 import numpy as np
@@ -17,7 +16,7 @@ from swarmsweep.stats.summary import incomplete_notes
 from swarmsweep.store.base import Store
 from swarmsweep.store.extension import problem_differences
 from swarmsweep.store.folder import write_whole
-from swarmsweep.store.manifest import ProblemRecord, dump_json, load_json
+from swarmsweep.store.manifest import ProblemRecord, cell_label, dump_json, load_json
 
 FORMAT = 2
 _KIND = "swarmsweep baseline"
@@ -48,8 +47,7 @@ class Case:
 
 
 def case_name(problem: str, algorithm: str, config: str) -> str:
-    setting = "" if config == "default" else f" {config}"
-    return f"{algorithm}{setting} on {problem}"
+    return f"{cell_label(algorithm, config)} on {problem}"
 
 
 @dataclass(frozen=True)
@@ -82,10 +80,8 @@ def _case(cell: Cell, revision: int) -> Case:
     places = _quantile_places(len(cell), _QUANTILES)
     order = np.lexsort((keys, ~cell.feasible))
     chosen, middle = order[places], order[[(len(cell) - 1) // 2, len(cell) // 2]]
-    values, feasible = (
-        [float(f"{key:.12g}") for key in keys[chosen]],
-        int(cell.feasible[chosen].sum()),
-    )
+    values = [float(f"{key:.12g}") for key in keys[chosen]]
+    feasible = int(cell.feasible[chosen].sum())
     spent = np.sort(np.where(cell.evaluations_to_success > 0, cell.evaluations_to_success, np.inf))
     return Case(
         cell.problem.id,
@@ -147,7 +143,7 @@ def write_baseline(baseline: Baseline, path: Path) -> None:
 def read_baseline(path: Path) -> Baseline:
     text = read_text(path, _MOST_BYTES)
     try:
-        whole: Any = load_json(text)
+        whole = load_json(text)
         if whole["kind"] != _KIND:
             raise KeyError("kind")
         if whole["format"] > FORMAT:
@@ -160,14 +156,7 @@ def read_baseline(path: Path) -> Baseline:
         return baseline
     except InputError:
         raise
-    except (
-        msgspec.ValidationError,
-        ValueError,
-        KeyError,
-        TypeError,
-        AttributeError,
-        RecursionError,
-    ) as error:
+    except (msgspec.ValidationError, ValueError, KeyError, TypeError, RecursionError) as error:
         raise InputError(
             f"{path} is not a baseline, or is damaged ({type(error).__name__}: {error}). Make one "
             "with `swarmsweep baseline DIR FILE`."

@@ -101,13 +101,5 @@ def effort(old: Case, new: Case) -> Change | None:
         return None
     before, after = (float(sample[int(share / 2 * len(sample))]) for sample in samples)
     p = _rank_sum(samples[0], samples[1], (old.runs, new.runs))[1]
-    ratio = after / before
-    return Change(
-        old.name,
-        "evaluations",
-        f"{before:,.0f}",
-        f"{after:,.0f}",
-        ratio - 1,
-        f"{ratio - 1:+.1%}",
-        p,
-    )
+    rise, texts = after / before - 1, (f"{before:,.0f}", f"{after:,.0f}")
+    return Change(old.name, "evaluations", *texts, rise, f"{rise:+.1%}", p)

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import asdict
-from typing import Any
 
 from swarmsweep.errors import InputError, is_number, match_keys
 from swarmsweep.regression import changes
@@ -113,18 +112,11 @@ class Check:
         return [f"FAIL: {' and '.join(counts)}.", *self._mismatches, *lines]
 
     def _text_table(self) -> TextTable:
-        rows = [
-            [
-                found.change.case,
-                found.change.measure,
-                found.change.before,
-                found.change.after,
-                found.change.text,
-                MISSING if found.p is None else p_text(found.p),
-                found.verdict,
-            ]
-            for found in self._findings
-        ]
+        rows = []
+        for found in self._findings:
+            change, p = found.change, MISSING if found.p is None else p_text(found.p)
+            texts = [change.case, change.measure, change.before, change.after, change.text]
+            rows.append([*texts, p, found.verdict])
         margins = ", ".join(f"{name} {value:g}" for name, value in self._margins.items())
         header = ["case", "measure", "baseline", "candidate", "change", "p", "verdict"]
         return TextTable("", header, rows, [*self._notes, f"Margins: {margins}."], (0, 1, 4, 6))
@@ -178,7 +170,7 @@ def check_margins(
     margins: Mapping[str, float] | None, defaults: dict[str, float]
 ) -> dict[str, float]:
     """Those given, and the defaults for the rest."""
-    given: Any = match_keys("margin", margins or {}, defaults)
+    given = match_keys("margin", margins or {}, defaults)
     for name, value in given.items():
         if not is_number(value) or not value >= 0:
             raise InputError(

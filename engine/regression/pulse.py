@@ -73,21 +73,21 @@ class Pulse:
         event.register("numba:compiler_lock", type("Compilers", (event.Listener,), methods)())
         launcher.launch = self._announced(launcher.launch)
 
-    def _hear(self, event: str, arguments: tuple[Any, ...]) -> None:
+    def _hear(self, event: str, arguments: tuple[object, ...]) -> None:
         if event == "import" and not self._launch[0]:
             self._events += 1
 
     def _count_compiler(self, step: int) -> Callable[..., None]:
-        def count(*_: Any) -> None:
+        def count(*_: object) -> None:
             with self._lock:
                 self._compilers += step
 
         return count
 
-    def _announced(self, launch: Callable[..., Any]) -> Callable[..., Any]:
+    def _announced(self, launch: Callable[..., object]) -> Callable[..., object]:
         """The case is written at once, since a call of C may stop this process's other threads."""
 
-        def announced(launcher: Any, *arguments: Any, **keywords: Any) -> Any:
+        def announced(launcher: object, *arguments: object, **keywords: object) -> object:
             if self._launch[0]:  # the user's function makes runs of its own
                 return launch(launcher, *arguments, **keywords)
             self._launch = getattr(launcher, "_run", None), *_case_of(sys._getframe())
@@ -153,10 +153,10 @@ def start(folder: str) -> None:
     joblib.delayed = lambda task: delayed(_with_pulse(__file__, folder, task))
 
 
-def _with_pulse(file: str, folder: str, task: Callable[..., Any]) -> Callable[..., Any]:
+def _with_pulse(file: str, folder: str, task: Callable[..., object]) -> Callable[..., object]:
     """A worker cannot import this file, so what is returned travels by value."""
 
-    def in_worker(*arguments: Any, **keywords: Any) -> Any:
+    def in_worker(*arguments: object, **keywords: object) -> object:
         if not hasattr(sys, "swarmsweep_pulse"):
             pulse = vars(sys)["swarmsweep_pulse"] = runpy.run_path(file)["Pulse"](folder)
             pulse.start()

@@ -10,7 +10,6 @@ import json
 import os
 import runpy
 import sys
-from typing import Any
 
 _PULSE = os.path.join(os.path.dirname(__file__), "pulse.py")
 
@@ -24,7 +23,7 @@ def main() -> None:
         sys.exit("No module named swarmsweep")
     print(json.dumps(package.origin), file=listed)
 
-    def note_file(event: str, arguments: tuple[Any, ...]) -> None:
+    def note_file(event: str, arguments: tuple[object, ...]) -> None:
         if event == "exec":
             file = getattr(arguments[0], "co_filename", "<unknown>")
             if not file.startswith(pulse["LIBRARIES"]):

@@ -20,6 +20,7 @@ from swarmsweep.store.folder import open_folder
 from swarmsweep.store.manifest import Manifest
 from swarmsweep.sweep.study_file import read_study_file
 
+StrPath = str | os.PathLike[str]
 _BAD_INPUT = 2
 _RUNNER = Path(__file__).with_name("runner.py")
 _WARNING = re.compile(r"^Warning: (.*(?:\n .*)*)", re.MULTILINE)  # further lines are indented
@@ -90,7 +91,9 @@ class Side:
         where = f" in {case}" if case else ""
         return f"The {self.name} side, {self.file}, failed{where}. {message}"
 
-    def case_arguments(self, manifest: Manifest, cell: CellKey, seeds: list[int]) -> dict[str, Any]:
+    def case_arguments(
+        self, manifest: Manifest, cell: CellKey, seeds: list[int]
+    ) -> dict[str, object]:
         """Those of `sweep` for one cell of its study."""
         problem, label, config = cell
         own = (record.id for record in manifest.problems if record.code)
@@ -124,7 +127,9 @@ def is_study_file(path: Path) -> bool:
     return path.suffix.casefold() == ".toml" and not path.is_dir()
 
 
-def read_sides(old: Path, new: Path, old_python: Any, seconds: float = 0) -> tuple[Side, Side]:
+def read_sides(
+    old: Path, new: Path, old_python: StrPath | None, seconds: float = 0
+) -> tuple[Side, Side]:
     patience = max(seconds, LEAST_PATIENCE)
     old, new = (Path(os.path.normpath(file)) for file in (old, new))
     old_root, new_root = _roots(old, new)
@@ -144,7 +149,7 @@ def _roots(old: Path, new: Path) -> tuple[Path, Path]:
     return old, new
 
 
-def _python(given: Any) -> str:
+def _python(given: StrPath | None) -> str:
     """A link is not followed, since that would lead out of its virtual environment."""
     if given is None:
         return sys.executable

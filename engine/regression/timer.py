@@ -37,7 +37,7 @@ class Timer:
         os.dup2(nothing, 0)
         os.dup2(nothing, 1)
         self._core = core
-        self._reply: Any = "started"
+        self._reply: object = "started"
 
     def next_request(self) -> Any:
         print(json.dumps(self._reply), file=self._replies, flush=True)
@@ -59,7 +59,7 @@ class Timer:
             evaluations += block()
         self._reply = seconds / evaluations / lanes
 
-    def serve(self, sweep: Callable[..., Any]) -> None:
+    def serve(self, sweep: Callable[..., object]) -> None:
         while True:
             arguments, self._reply = self.next_request(), "ready"
             try:

@@ -39,7 +39,7 @@ class TimerProcess:
     errors: IO[str]
     watchdog: Watchdog
 
-    def tell(self, request: Any) -> None:
+    def tell(self, request: object) -> None:
         assert self.process.stdin
         with contextlib.suppress(OSError):  # if it has ended, `hear` says why
             print(json.dumps(request), file=self.process.stdin, flush=True)
@@ -58,7 +58,7 @@ class TimerProcess:
             raise RunError(self.side.complaint(reply["error"]))
         return reply
 
-    def ask(self, request: Any) -> Any:
+    def ask(self, request: object) -> Any:
         self.tell(request)
         return self.hear()
 
@@ -106,7 +106,7 @@ class Round:
                 timer.hear()
             self.close = stack.pop_all().close
 
-    def time(self, arguments: dict[str, dict[str, Any]]) -> Pace:
+    def time(self, arguments: dict[str, dict[str, object]]) -> Pace:
         """One case, from the arguments of its sweep on each side."""
         # Compiling a user's problem may call it, and the two sides may share its files.
         in_turn = any(is_file_reference(given.get("problems")) for given in arguments.values())

@@ -101,13 +101,7 @@ def _path_text(problem: FrozenDefinition) -> str:
 def problem_text(problem: Definition) -> str:
     best = problem.best_x if problem.best_x is not None else [None] * len(problem.names)
     rows = [
-        [
-            variable.name,
-            _kind(variable),
-            number(variable.lower),
-            number(variable.upper),
-            number(value),
-        ]
+        [variable.name, _kind(variable), *map(number, (variable.lower, variable.upper, value))]
         for variable, value in zip(problem.variables, best, strict=True)
     ]
     notes = [f"path: {_path_text(problem)}"] if isinstance(problem, FrozenDefinition) else []

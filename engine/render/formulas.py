@@ -3,6 +3,7 @@
 import inspect
 import re
 import textwrap
+from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -18,14 +19,14 @@ def ingredients(problem: Definition) -> dict[str, str]:
     return {name: _value_text(value) for name, value in given.items()}
 
 
-def _plain(formula: Any) -> Any:
+def _plain(formula: Any) -> FunctionType:
     """The Python function within a compiled one, or within one that has some arguments fixed."""
     return getattr(formula, "py_func", None) or getattr(formula, "func", formula)
 
 
-def _value_text(value: Any) -> str:
+def _value_text(value: object) -> str:
     if is_jitted(value):
-        return str(value.__name__)
+        return _plain(value).__name__
     if isinstance(value, np.ndarray):
         return ", ".join(f"{number:g}" for number in value)
     return f"{value:.10g}" if isinstance(value, float) else str(value)
@@ -52,10 +53,10 @@ def formula_text(problems: list[Definition]) -> str:
     return "\n\n".join([*filter(None, blocks), textwrap.dedent(body).rstrip()])
 
 
-def _source(function: Any) -> str:
-    text = textwrap.dedent(inspect.getsource(function)).removeprefix("@kernel\n")
+def _source(function: FunctionType) -> str:
+    text = textwrap.dedent(inspect.getsource(function)).rpartition("@kernel\n")[2]
     return re.sub(r"(: | -> )(float|int|np\.ndarray)\b", "", text)
 
 
-def _one_line(function: Any) -> str:
+def _one_line(function: FunctionType) -> str:
     return re.sub(r"def (.*):\s+return ", r"\1 = ", _source(function)).strip()

@@ -1,8 +1,7 @@
 """A report as one HTML page that opens offline. The template escapes all text."""
 
 import base64
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
 
 import jinja2
 
@@ -31,7 +30,7 @@ def html_page(
     )
 
 
-def template(name: str, **filters: Any) -> jinja2.Template:
+def template(name: str, **filters: Callable[..., str]) -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("swarmsweep.render", "templates"),
         autoescape=True,

@@ -3,16 +3,18 @@
 import functools
 import itertools
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, Literal, TypedDict, get_args
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from swarmsweep.render.pictures import render
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-_DASHES = ("-", "--", ":")
+Dash = Literal["-", "--", ":"]
+_DASHES = get_args(Dash)
 _WIDTH, _LEGEND_ROW = 5.6, 0.19  # inches
 _SETTINGS: Any = {
     "font.size": 10,
@@ -28,6 +30,14 @@ _SETTINGS: Any = {
 }
 
 
+class Style(TypedDict):
+    color: str
+    linestyle: Dash
+
+
+Styles = dict[str, Style]  # by label
+
+
 class NotebookFigure(Figure):
     """Shows in a notebook whether or not pyplot has been started."""
 
@@ -37,19 +47,17 @@ class NotebookFigure(Figure):
 
 def styled(draw: Callable[..., Figure]) -> Callable[..., Figure]:
     @functools.wraps(draw)
-    def wrapper(*arguments: Any) -> Figure:
+    def wrapper(*arguments: object) -> Figure:
         with matplotlib.rc_context(_SETTINGS):
             return draw(*arguments)
 
     return wrapper
 
 
-def line_styles(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
+def line_styles(labels: Iterable[str]) -> Styles:
     """Neighbours differ in both colour and dash, so that lines which coincide both show."""
     looks = zip(itertools.cycle(COLOURS), itertools.cycle(_DASHES))
-    return {
-        label: {"color": c, "linestyle": d} for label, (c, d) in zip(labels, looks, strict=False)
-    }
+    return {k: Style(color=c, linestyle=d) for k, (c, d) in zip(labels, looks, strict=False)}
 
 
 def plain(text: str, most: int = 64) -> str:
@@ -67,7 +75,7 @@ def new_axes(
     right: float = 0.2,
     above: float = 0.35,
     under: float = 0.55,
-) -> tuple[Figure, Any]:
+) -> tuple[Figure, Axes]:
     """Margins are fixed, in inches: automatic layout would double a large report's time.
 
     `below` is room for a legend, which is added to the height.
@@ -90,11 +98,11 @@ def _legend_columns(labels: Iterable[str], width: float) -> int:
     return int(min(width // 1.8, max(1, 11 * width // widest)))
 
 
-def legend_height(styles: dict[str, dict[str, Any]], width: float) -> float:
+def legend_height(styles: Styles, width: float) -> float:
     return 0.1 + _LEGEND_ROW * -(-len(styles) // _legend_columns(styles, width))
 
 
-def add_legend(figure: Figure, styles: dict[str, dict[str, Any]], place: Any) -> None:
+def add_legend(figure: Figure, styles: Styles, place: Any) -> None:
     handles = [Line2D([], [], **style) for style in styles.values()]
     options: Any = {"frameon": False, "fontsize": 9, "labelspacing": 0.35, "handlelength": 2.6}
     columns = _legend_columns(styles, figure.get_figwidth())
@@ -103,13 +111,13 @@ def add_legend(figure: Figure, styles: dict[str, dict[str, Any]], place: Any) ->
         text.set_text(plain(label))  # a label that starts with _ would have been dropped
 
 
-def axes_with_legend(title: str, styles: dict[str, dict[str, Any]]) -> tuple[Figure, Any]:
+def axes_with_legend(title: str, styles: Styles) -> tuple[Figure, Axes]:
     figure, axes = new_axes(title, below=legend_height(styles, _WIDTH))
     add_legend(figure, styles, "lower center")
     return figure, axes
 
 
-def row_axes(title: str, labels: list[str], right: float = 0.2) -> tuple[Figure, Any]:
+def row_axes(title: str, labels: list[str], right: float = 0.2) -> tuple[Figure, Axes]:
     """A row for each label, the first on top."""
     shown = [plain(label, 36) for label in labels]
     left = min(2.9, 0.25 + 0.073 * max(map(len, shown)))
@@ -120,7 +128,7 @@ def row_axes(title: str, labels: list[str], right: float = 0.2) -> tuple[Figure,
     return figure, axes
 
 
-def say(axes: Any, text: str) -> None:
+def say(axes: Axes, text: str) -> None:
     """For a figure with nothing to draw."""
     axes.text(0.5, 0.5, text, ha="center", va="center", transform=axes.transAxes, color="#57606a")
     axes.set_xticks([])

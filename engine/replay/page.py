@@ -2,7 +2,6 @@
 
 import base64
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyarrow.csv
@@ -29,9 +28,13 @@ def chosen_pair(problem: Definition, text: str | None) -> Pair | None:
     return places[0], places[1]
 
 
+def _state(is_feasible: bool, f: float, violation: float, digits: int) -> str:
+    return f"cost {number(f)}" if is_feasible else f"violation {number(violation, digits)}"
+
+
 def outcome(replay: Replay) -> str:
     row, share = replay.run.row, np.mean(replay.table["feasible"].to_numpy())
-    end = f"cost {number(row['f'])}" if row["feasible"] else f"violation {number(row['violation'])}"
+    end = _state(row["feasible"], row["f"], row["violation"], digits=10)
     return (
         f"The run ends as it was stored, with {end}. It made "
         f"{plural(len(replay.table), 'evaluation')}, of which {share:.1%} were feasible."
@@ -71,7 +74,7 @@ def _shown_generations(count: int, most: int) -> np.ndarray:
     return np.unique(np.rint((count - 1) * np.linspace(0, 1, most) ** 2)).astype(int)
 
 
-def _data(replay: Replay, x: np.ndarray, pair: Pair | None) -> dict[str, Any]:
+def _data(replay: Replay, x: np.ndarray, pair: Pair | None) -> dict[str, object]:
     problem, names = replay.run.problem, ("generation", "f", "violation", "feasible")
     generation, f, violation, feasible = (replay.table[name].to_numpy() for name in names)
     starts = np.r_[0, np.flatnonzero(np.diff(generation)) + 1, len(x)]
@@ -80,11 +83,7 @@ def _data(replay: Replay, x: np.ndarray, pair: Pair | None) -> dict[str, Any]:
     for shown in _shown_generations(len(starts) - 1, most).tolist():
         first, end = int(starts[shown]), int(starts[shown + 1])
         best = leaders[end - 1]
-        state = (
-            f"cost {number(f[best])}"
-            if feasible[best]
-            else f"violation {number(violation[best], 4)}"
-        )
+        state = _state(feasible[best], f[best], violation[best], digits=4)
         text = f"Generation {shown:,}, after {plural(end, 'evaluation')}. Best so far: {state}."
         frames.append({"first": len(rows), "best": len(rows) + end - first, "text": text})
         rows += [*range(first, end), best]

@@ -2,8 +2,9 @@
 
 import dataclasses
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -21,7 +22,7 @@ from swarmsweep.problems.definition import Definition
 from swarmsweep.stats.choosing import name_of
 from swarmsweep.store.base import Store, open_file
 from swarmsweep.store.extension import definition_differences, problem_differences
-from swarmsweep.store.manifest import PYTHON, AlgorithmRecord, Manifest, ProblemRecord
+from swarmsweep.store.manifest import PYTHON, AlgorithmRecord, Manifest, ProblemRecord, cell_label
 from swarmsweep.store.parquet import KEYS
 from swarmsweep.sweep import limits
 from swarmsweep.sweep.batch import encode_settings, explaining_failures, make_task
@@ -32,6 +33,7 @@ from swarmsweep.sweep.plan import Segment
 from swarmsweep.sweep.progress import compiling
 from swarmsweep.sweep.study import Method, Study
 
+Loaded = TypeVar("Loaded")
 _MOST_NUMBERS = 500_000_000  # coordinates held in memory
 
 
@@ -52,21 +54,22 @@ class Replay:
     table: pa.Table
 
 
-def replay(store: Store, study: Study | None, problem: Any, algorithm: Any, seed: Any) -> Replay:
+def replay(
+    store: Store, study: Study | None, problem: object, algorithm: object, seed: object
+) -> Replay:
     return repeat(stored_run(store, study, problem, algorithm, seed))
 
 
 def stored_run(
-    store: Store, study: Study | None, problem: Any, algorithm: Any, seed: Any
+    store: Store, study: Study | None, problem: object, algorithm: object, seed: object
 ) -> StoredRun:
     """`study` is the one that made the store, if it is still in memory."""
     manifest = store.manifest
     ids = [record.id for record in manifest.problems]
     id = match_name("problem", name_of(problem), ids, f"The study has: {', '.join(ids)}.")
     label, record, config = _cell_named(manifest, name_of(algorithm))
-    row = _row(
-        store, (id, record.label, config), whole_number("seed", seed, 0, limits.LARGEST_SEED)
-    )
+    seed = whole_number("seed", seed, 0, limits.LARGEST_SEED)
+    row = _row(store, (id, record.label, config), seed)
     definition = _problem(manifest.problem(id), study, problem)
     as_stored = _run_as(_algorithm(record, study, algorithm), record.ran_as or {})
     method = Method(record.label, as_stored, {config: record.configs[config]})
@@ -95,14 +98,11 @@ def _run_as(algorithm: Algorithm, ways: dict[str, str]) -> Algorithm:
     return dataclasses.replace(algorithm, **parts)
 
 
-def _cell_named(manifest: Manifest, name: Any) -> tuple[str, AlgorithmRecord, str]:
+def _cell_named(manifest: Manifest, name: object) -> tuple[str, AlgorithmRecord, str]:
     cells = {}
     for record in manifest.algorithms:
         for config in record.configs:
-            cells[record.label if config == "default" else f"{record.label} {config}"] = (
-                record,
-                config,
-            )
+            cells[cell_label(record.label, config)] = record, config
         if len(record.configs) == 1:
             cells.setdefault(record.label, (record, next(iter(record.configs))))
     hint = f"The study has: {'; '.join(list(cells)[:20])}."
@@ -124,21 +124,21 @@ def _row(store: Store, cell: tuple[str, str, str], seed: int) -> dict[str, Any]:
     )
 
 
-def _problem(record: ProblemRecord, study: Study | None, given: Any) -> Definition:
+def _problem(record: ProblemRecord, study: Study | None, given: object) -> Definition:
     held = [problem for problem in study.problems if problem.id == record.id] if study else []
     if isinstance(given, str) and held:
         return held[0]
     return _loaded(lambda entry: select_problems(entry)[0], record.origin, given, record.id)
 
 
-def _algorithm(record: AlgorithmRecord, study: Study | None, given: Any) -> Any:
+def _algorithm(record: AlgorithmRecord, study: Study | None, given: object) -> Algorithm:
     held = [m.algorithm for m in study.methods if m.label == record.label] if study else []
     if isinstance(given, str) and held:
         return held[0]
     return _loaded(get_algorithm, record.origin, given, record.label)
 
 
-def _loaded(load: Any, origin: str, given: Any, name: str) -> Any:
+def _loaded(load: Callable[[object], Loaded], origin: str, given: object, name: str) -> Loaded:
     if not isinstance(given, str):
         return load(given)
     try:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -36,23 +37,22 @@ def slices(problem: Definition, x: list[float], asked: Pair | None) -> dict[Pair
     side = _LEAST_SIDE if problem.interpreted else side
     found: dict[Pair, np.ndarray] = {}
 
-    def survey(run: Any, rng: Any) -> None:
+    def survey(run: Any, rng: np.random.Generator) -> None:
         middles = (np.arange(side) + 0.5) / side
         for across, up in pairs:
             points = np.tile(x, (side, side, 1))
             width = run.upper - run.lower
             points[:, :, across] = run.lower[across] + width[across] * middles
             points[:, :, up] = run.lower[up] + width[up] * middles[:, None]
-            found[across, up] = _shades(run.evaluate_all(points.reshape(-1, len(x)))).reshape(
-                side, -1
-            )
+            scores = run.evaluate_all(points.reshape(-1, len(x)))
+            found[across, up] = _shades(scores).reshape(side, -1)
 
     if pairs:
         _launch(problem, survey, len(pairs) * side**2)
     return found
 
 
-def _launch(problem: Definition, survey: Any, budget: int) -> None:
+def _launch(problem: Definition, survey: Callable[..., None], budget: int) -> None:
     """As a run, so that discrete variables and noise are treated as in one."""
     algorithm = Algorithm("survey", RULES["sf"], optimiser(survey, compile=False))
     task, settings = make_task(problem, None), np.array([[50.0]])

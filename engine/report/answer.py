@@ -106,7 +106,7 @@ def _alone(cell: Cell) -> str:
     known, failed = cell.success_rate is not None, failed_share(cell)
     return (
         f"{cell.label} on {cell.problem.id}: median {'error' if known else 'value'} "
-        f"{tables.median_text(cell)}, {percent(float(cell.feasible.mean()))} feasible"
+        f"{tables.median_text(cell)}, {percent(cell.feasible_rate)} feasible"
         f"{f', {percent(cell.success_rate)} successful' if known else ''}, in "
         f"{plural(len(cell), 'run')}"
         f"{f'; {percent(failed)} of its evaluations failed' if failed else ''}."

@@ -1,7 +1,5 @@
 """The tables that the CEC 2006 technical report asks for (its Tables 5 to 9)."""
 
-from typing import Any
-
 import numpy as np
 
 from swarmsweep.render.contents import NamedTable, Section
@@ -10,9 +8,10 @@ from swarmsweep.report.protocols import best_first, checkpoint_states, complexit
 from swarmsweep.stats.cells import Cell
 from swarmsweep.stats.summary import describe
 from swarmsweep.store.base import Store
+from swarmsweep.store.parquet import Checkpoint
 
 
-def _errors(cell: Cell, states: list[dict[str, Any]]) -> list[str]:
+def _errors(cell: Cell, states: list[Checkpoint]) -> list[str]:
     ordered = best_first(states)
     errors = np.array([record["f"] for record in ordered]) - cell.problem.best_f
     middle = (len(ordered) - 1) // 2
@@ -33,7 +32,7 @@ def _effort(cell: Cell) -> list[str]:
     performance = spent.mean() * len(cell) / len(spent) if len(spent) else None
     values = [*(figures[name] for name in ("best", "median", "worst", "mean", "std")), performance]
     *spread, last = (MISSING if value is None else f"{value:,.0f}" for value in values)
-    return [*spread, percent(float(cell.feasible.mean())), percent(cell.success_rate), last]
+    return [*spread, percent(cell.feasible_rate), percent(cell.success_rate), last]
 
 
 def protocol_section(store: Store, cells: list[Cell]) -> Section:
@@ -50,33 +49,13 @@ def protocol_section(store: Store, cells: list[Cell]) -> Section:
         "* Includes infeasible runs, as the protocol asks."
     ]
     notes += runs_notes(store, cells)
-    first = [
-        "problem",
-        "algorithm",
-        "evaluations",
-        "best",
-        "median",
-        "worst",
-        "c",
-        "v",
-        "mean",
-        "std",
-    ]
-    second = ["problem", "algorithm", "best", "median", "worst", "mean", "std"]
+    shared = ["best", "median", "worst"]
+    first = ["problem", "algorithm", "evaluations", *shared, "c", "v", "mean", "std"]
+    second = ["problem", "algorithm", *shared, "mean", "std"]
     second += ["feasible rate", "success rate", "success performance"]
-    return Section(
-        "CEC 2006 protocol",
-        [
-            NamedTable(
-                "cec2006-errors",
-                TextTable("Error values", first, errors, notes, (0, 1)),
-                printed=True,
-            ),
-            NamedTable(
-                "cec2006-success",
-                TextTable("Evaluations to success", second, efforts, [], (0, 1)),
-                printed=True,
-            ),
-            *complexity_tables(store),
-        ],
-    )
+    tables = {
+        "cec2006-errors": TextTable("Error values", first, errors, notes, (0, 1)),
+        "cec2006-success": TextTable("Evaluations to success", second, efforts, [], (0, 1)),
+    }
+    named = [NamedTable(name, table, printed=True) for name, table in tables.items()]
+    return Section("CEC 2006 protocol", [*named, *complexity_tables(store)])

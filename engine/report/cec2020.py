@@ -1,5 +1,7 @@
 """The tables and files that the CEC 2020 guidelines ask for, and a place among the entrants."""
 
+from typing import Literal
+
 import numpy as np
 
 from swarmsweep.problems.cec2020 import SUITE
@@ -7,57 +9,49 @@ from swarmsweep.problems.cec2020.score import PARTS, Field, Figures, entrants, s
 from swarmsweep.render.contents import Attachment, NamedTable, Section
 from swarmsweep.render.markup import file_name
 from swarmsweep.render.text_table import MISSING, TextTable, number, percent, plural
-from swarmsweep.report.protocols import (
-    State,
-    best_first,
-    checkpoint_states,
-    complexity_tables,
-    runs_notes,
-)
+from swarmsweep.report.protocols import best_first, checkpoint_states, complexity_tables, runs_notes
 from swarmsweep.stats.cells import Cell
-from swarmsweep.stats.summary import describe
+from swarmsweep.stats.summary import STATISTICS, describe
 from swarmsweep.store.base import Store
+from swarmsweep.store.parquet import Checkpoint
 
 _COARSE_DIGITS = 6
-_STATISTICS = ("best", "median", "mean", "worst", "std")
 
 
-def _figures(states: list[State]) -> Figures:
+def _figures(states: list[Checkpoint]) -> Figures:
     """The mean and the deviation cover all runs, infeasible ones included."""
     ordered = best_first(states)
     places = {"best": 0, "median": (len(ordered) - 1) // 2, "worst": -1}
     figures = {name: (ordered[i]["f"], ordered[i]["mean_violation"]) for name, i in places.items()}
-    costs, violations = (
-        describe(np.array([s[key] for s in states])) for key in ("f", "mean_violation")
-    )
+    costs = describe(np.array([state["f"] for state in states]))
+    violations = describe(np.array([state["mean_violation"] for state in states]))
     for name in ("mean", "std"):
-        cost, violation = (
-            np.nan if found[name] is None else found[name] for found in (costs, violations)
-        )
-        figures[name] = cost, violation
+        cost, violation = costs[name], violations[name]
+        figures[name] = np.nan if cost is None else cost, np.nan if violation is None else violation
     return figures
 
 
-def _outcome_row(cell: Cell, states: list[State], figures: Figures) -> list[str]:
+def _outcome_row(cell: Cell, states: list[Checkpoint], figures: Figures) -> list[str]:
     median = best_first(states)[(len(states) - 1) // 2]
     large, over_a_hundredth, _ = median["c"]
     counts = (large, over_a_hundredth - large, median["violated"] - over_a_hundredth)
     pairs = []
-    for name in _STATISTICS:
+    for name in STATISTICS:
         pairs += [number(figures[name][0], 3 if name == "std" else 9), number(figures[name][1], 3)]
-    feasible = percent(float(cell.feasible.mean()))
+    feasible = percent(cell.feasible_rate)
     return [cell.problem.id, cell.label, *pairs, feasible, ", ".join(map(str, counts))]
 
 
-def _official_files(cell: Cell, moments: list[list[State]]) -> list[Attachment]:
+def _official_files(cell: Cell, moments: list[list[Checkpoint]]) -> list[Attachment]:
     """A row for each checkpoint, and a column for each run."""
     name, problem = file_name(cell.label), cell.problem.id.partition("/")[2].upper()
+    columns: dict[str, Literal["f", "mean_violation"]] = {"F": "f", "CV": "mean_violation"}
     return [
         Attachment(
             f"cec2020/{name}_{problem}_{ending}.txt",
             "".join(" ".join(repr(state[key]) for state in moment) + "\n" for moment in moments),
         )
-        for ending, key in (("F", "f"), ("CV", "mean_violation"))
+        for ending, key in columns.items()
     ]
 
 
@@ -70,11 +64,7 @@ def _score_table(ours: Field, problems: list[str]) -> TextTable:
     rows = []
     for name in sorted(field, key=lambda name: exact[name]["score"]):
         place = 1 + sum(other["score"] < exact[name]["score"] for other in exact.values())
-        values = [
-            exact[name]["score"],
-            *(exact[name][part] for part in PARTS),
-            coarse[name]["score"],
-        ]
+        values = [*(exact[name][part] for part in ("score", *PARTS)), coarse[name]["score"]]
         rows.append([str(place), name, *(f"{value:.4f}" for value in values)])
         if is_whole:
             rows[-1].append(f"{published[name]['score']:.4f}" if name in published else MISSING)
@@ -93,11 +83,8 @@ def _score_table(ours: Field, problems: list[str]) -> TextTable:
         header.append("as published")
         notes.append("The published score is that of the entrants among themselves.")
     else:
-        notes.insert(
-            0,
-            f"This covers {plural(len(problems), 'problem')} of the 57, so it is not the "
-            "competition's score.",
-        )
+        covered = plural(len(problems), "problem")
+        notes.insert(0, f"This covers {covered} of the 57, so it is not the competition's score.")
     return TextTable("Among the entrants of CEC 2020", header, rows, notes, (1,))
 
 
@@ -108,13 +95,8 @@ def protocol_section(store: Store, cells: list[Cell]) -> Section:
         figures = ours.setdefault(cell.label, {})[cell.problem.id] = _figures(moments[-1])
         rows.append(_outcome_row(cell, moments[-1], figures))
         attachments += _official_files(cell, moments)
-    header = [
-        "problem",
-        "algorithm",
-        *(text for name in _STATISTICS for text in (name, "v")),
-        "feasible",
-        "c",
-    ]
+    paired = [text for name in STATISTICS for text in (name, "v")]
+    header = ["problem", "algorithm", *paired, "feasible", "c"]
     note = (
         "Each cost has its mean violation v beside it. Runs are ordered feasible first, and the "
         "mean and deviation cover all of them. c counts the median run's violations above 1, "

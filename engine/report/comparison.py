@@ -11,11 +11,12 @@ from swarmsweep.problems.catalogue import family_of
 from swarmsweep.render.contents import NamedTable, Plot, Section
 from swarmsweep.render.document import Report
 from swarmsweep.render.text_table import listing, plural
-from swarmsweep.report import overview, protocols, tables
+from swarmsweep.report import overview, tables
 from swarmsweep.report.answer import answer
 from swarmsweep.report.included import include
 from swarmsweep.report.journal import journal_table
 from swarmsweep.report.progress import Origins, progress_sections
+from swarmsweep.report.protocols import protocol_section
 from swarmsweep.report.rerun import rerun_section
 from swarmsweep.stats.across import Overall, overall
 from swarmsweep.stats.cells import Cell, budgets_of, read_cells
@@ -32,7 +33,7 @@ _MOST_ROWS, _MOST_PRINTED = 2000, 60
 
 
 def comparison_report(
-    store: Store, included: list[Any], focus: Any, tie_tolerance: float, encoding: str | None
+    store: Store, included: list[Any], focus: object, tie_tolerance: float, encoding: str | None
 ) -> Report:
     """`included` holds paths of tables, data frames and other stores."""
     ours = with_copies(store, read_cells(store))
@@ -75,12 +76,6 @@ def comparison_report(
     return Report(title, answer(results, across), cautions, sections)
 
 
-def protocol_section(store: Store, cells: list[Cell]) -> Section:
-    section = protocols.section_of(store, cells)
-    add_footnotes([section], store.manifest, failed_notes(cells))
-    return section
-
-
 def _copies_advice(cells: list[Cell]) -> list[str]:
     if not any(cell.originals for cell in cells):
         return doubt_notes(cells)
@@ -96,9 +91,8 @@ def _cautions(results: list[Standing], across: Overall, contenders: int) -> list
             unequal[min(budgets), max(budgets)].append(standing.problem.id)
     for (least, most), ids in unequal.items():
         cautions.append(
-            f"Unequal budgets on {listing(ids)}: from {least:,} to "
-            f"{most:,} evaluations. For a fair "
-            "comparison, give the budget in evaluations."
+            f"Unequal budgets on {listing(ids)}: from {least:,} to {most:,} evaluations. For a "
+            "fair comparison, give the budget in evaluations."
         )
     pairs = max(math.comb(len(standing.cells), 2) for standing in results)
     needed = math.floor(math.log2(2 * max(pairs, len(results)) / SIGNIFICANCE)) + 1
@@ -146,7 +140,7 @@ def _summary_section(results: list[Standing]) -> Section:
     return section
 
 
-def _focus_label(focus: Any, labels: list[str]) -> str:
+def _focus_label(focus: object, labels: list[str]) -> str:
     """An algorithm's label will do for that of its only config."""
     name = name_of(focus)
     configs = [label for label in labels if label.startswith(f"{name} ") and "=" in label]
@@ -180,10 +174,8 @@ def _wins_section(results: list[Standing], labels: list[str]) -> Section:
 
 
 def _ranks_section(results: list[Standing], across: Overall, labels: list[str]) -> Section:
-    section = Section(
-        "Ranks and tests",
-        [NamedTable("ranks", tables.ranks(results, across, labels), printed=len(results) > 1)],
-    )
+    ranks = NamedTable("ranks", tables.ranks(results, across, labels), printed=len(results) > 1)
+    section = Section("Ranks and tests", [ranks])
     if across.contrasts:
         caption = (
             "The critical-difference diagram. A bar joins algorithms that Nemenyi's test cannot "
@@ -193,12 +185,9 @@ def _ranks_section(results: list[Standing], across: Overall, labels: list[str]) 
         post_hoc = NamedTable("post-hoc", tables.contrasts(across), printed=len(labels) <= 6)
         section.items += [Plot("ranks", caption, draw), post_hoc]
     pairs = tables.pairs(results)
+    head_to_head = NamedTable("head-to-head", tables.head_to_head(results, labels))
     section.items += [
-        Section(
-            "Head to head",
-            [NamedTable("head-to-head", tables.head_to_head(results, labels))],
-            len(labels) > 6,
-        ),
+        Section("Head to head", [head_to_head], len(labels) > 6),
         Section("Every pair on every problem", [NamedTable("pairs", pairs)], len(pairs.rows) > 12),
     ]
     return section

@@ -1,20 +1,20 @@
 """The figures of a comparison."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from matplotlib import ticker
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from swarmsweep.render.style import axes_with_legend, row_axes, say, styled
+from swarmsweep.render.style import Styles, axes_with_legend, row_axes, say, styled
 from swarmsweep.render.text_table import percent
 from swarmsweep.stats.cells import Cell, error_floor
 from swarmsweep.stats.convergence import Curve
 from swarmsweep.store.manifest import ProblemRecord
 
 MOST_BANDS = 4
-Styles = dict[str, dict[str, Any]]
 
 
 def drawable(values: np.ndarray) -> np.ndarray:
@@ -38,7 +38,11 @@ class Yardstick:
         return drawable(np.maximum(signed - self.best, error_floor(self.best)))
 
 
-def _logarithmic(axes: Any, name: str) -> None:
+def _axes(of: Yardstick, title: str, labels: Iterable[str], styles: Styles) -> tuple[Figure, Axes]:
+    return axes_with_legend(f"{of.problem.id}: {title}", {label: styles[label] for label in labels})
+
+
+def _logarithmic(axes: Axes, name: str) -> None:
     getattr(axes, f"set_{name}scale")("log")
     axis = getattr(axes, f"{name}axis")
     low, high = axis.get_view_interval()
@@ -52,7 +56,7 @@ def _logarithmic(axes: Any, name: str) -> None:
 
 
 def _quartile_lines(
-    axes: Any, lines: dict[str, tuple[np.ndarray, np.ndarray]], styles: Styles
+    axes: Axes, lines: dict[str, tuple[np.ndarray, np.ndarray]], styles: Styles
 ) -> bool:
     """`lines` is best first. Returns whether there was anything to draw."""
     for place, (label, (x, (low, median, high))) in enumerate(lines.items()):
@@ -66,9 +70,7 @@ def _quartile_lines(
 
 @styled
 def error_figure(yardstick: Yardstick, curves: dict[str, Curve], styles: Styles) -> Figure:
-    figure, axes = axes_with_legend(
-        f"{yardstick.problem.id}: convergence", {k: styles[k] for k in curves}
-    )
+    figure, axes = _axes(yardstick, "convergence", curves, styles)
     lines = {label: (c.evaluations, yardstick.gap(c.cost)) for label, c in curves.items()}
     axes.set_ylabel(yardstick.name)
     if not _quartile_lines(axes, lines, styles):
@@ -81,34 +83,23 @@ def error_figure(yardstick: Yardstick, curves: dict[str, Curve], styles: Styles)
 
 @styled
 def violation_figure(yardstick: Yardstick, curves: dict[str, Curve], styles: Styles) -> Figure:
-    figure, axes = axes_with_legend(
-        f"{yardstick.problem.id}: violation", {k: styles[k] for k in curves}
-    )
+    figure, axes = _axes(yardstick, "violation", curves, styles)
     values = np.concatenate([curve.violation.ravel() for curve in curves.values()])
     positive = values[(values > 0) & (values < 1e150)]
     axes.set_ylabel("violation")
     if not len(positive):
-        say(
-            axes,
-            "Violation is without limit"
-            if values.any()
-            else "Feasible from the first traced generation",
-        )
+        never, always = "Violation is without limit", "Feasible from the first traced generation"
+        say(axes, never if values.any() else always)
         return figure
-    zero = 10 ** (
-        np.floor(np.log10(max(positive.min(), 1e-30))) - 1
-    )  # drawn a decade below the rest
+    zero = 10 ** (np.floor(np.log10(max(positive.min(), 1e-30))) - 1)  # a decade below the rest
     lines = {k: (c.evaluations, drawable(np.maximum(c.violation, zero))) for k, c in curves.items()}
     _quartile_lines(axes, lines, styles)
     _logarithmic(axes, "x")
     _logarithmic(axes, "y")
     if not values.all():
         top = axes.get_ylim()[1]
-        ticks = [
-            tick
-            for tick in axes.get_yticks()
-            if max(zero * 5, zero * (top / zero) ** 0.07) < tick <= top
-        ]
+        lowest = max(zero * 5, zero * (top / zero) ** 0.07)
+        ticks = [tick for tick in axes.get_yticks() if lowest < tick <= top]
         axes.set_yticks([zero, *ticks], ["0", *map(axes.yaxis.get_major_formatter(), ticks)])
     return figure
 
@@ -118,11 +109,8 @@ def final_figure(yardstick: Yardstick, cells: list[Cell], styles: Styles) -> Fig
     """Of the feasible runs' costs or, if no run is feasible, of the violations."""
     has_costs = any(cell.feasible.any() for cell in cells)
     infeasible = has_costs and any(not cell.feasible.all() for cell in cells)
-    figure, axes = row_axes(
-        f"{yardstick.problem.id}: final results",
-        [c.label for c in cells],
-        1.2 if infeasible else 0.2,
-    )
+    title, labels = f"{yardstick.problem.id}: final results", [cell.label for cell in cells]
+    figure, axes = row_axes(title, labels, right=1.2 if infeasible else 0.2)
     drawn = False
     for row, cell in enumerate(cells):
         values = yardstick.gap(cell.sign * cell.f[cell.feasible])
@@ -134,7 +122,7 @@ def final_figure(yardstick: Yardstick, cells: list[Cell], styles: Styles) -> Fig
             axes.plot([low, high], [row, row], color=colour, linewidth=8, solid_capstyle="butt")
             axes.plot(median, row, "o", color="white", markeredgecolor="black", markersize=5)
         if infeasible and not cell.feasible.all():
-            text = f" {percent(1 - float(cell.feasible.mean()))} infeasible"
+            text = f" {percent(1 - cell.feasible_rate)} infeasible"
             axes.text(1, row, text, transform=axes.get_yaxis_transform(), va="center", size=8)
     axes.set_xlabel(
         f"{yardstick.name}, feasible runs" if has_costs else "violation; no run is feasible"
@@ -148,9 +136,7 @@ def final_figure(yardstick: Yardstick, cells: list[Cell], styles: Styles) -> Fig
 
 @styled
 def ecdf_figure(yardstick: Yardstick, cells: list[Cell], styles: Styles) -> Figure:
-    figure, axes = axes_with_legend(
-        f"{yardstick.problem.id}: evaluations to target", {c.label: styles[c.label] for c in cells}
-    )
+    figure, axes = _axes(yardstick, "evaluations to target", [c.label for c in cells], styles)
     axes.set(xlabel="evaluations", ylabel="runs that have succeeded")
     firsts = [c.evaluations_to_success[c.evaluations_to_success > 0] for c in cells]
     if not any(map(len, firsts)):

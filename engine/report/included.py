@@ -4,7 +4,7 @@ import dataclasses
 import math
 from collections import Counter, defaultdict
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,7 +37,7 @@ class Included(NamedTuple):
 
 
 def include(
-    entry: Any, problems: list[ProblemRecord], present: list[Cell], encoding: str | None
+    entry: object, problems: list[ProblemRecord], present: list[Cell], encoding: str | None
 ) -> Included:
     """`entry` is a store, the path of a table, or a data frame."""
     taken = {name for cell in present for name in (cell.label, cell.algorithm)}
@@ -182,9 +182,9 @@ def _problem_id(
             table.refuse(
                 record, "problem", f"is a family. Name the version: {', '.join(versions)}."
             )
-        return (
-            versions[0] if versions else table.refuse(record, "problem", f"is not known. {error}")
-        )
+        if not versions:
+            table.refuse(record, "problem", f"is not known. {error}")
+        return versions[0]
 
 
 def _real(table: UserTable, record: Record, column: str) -> float:
@@ -216,9 +216,8 @@ def _cell(table: UserTable, problem: ProblemRecord, label: str, records: list[Re
     seeds = np.array(sorted(runs))
     costs, violations = np.array([runs[seed] for seed in seeds]).T
     sign, feasible = -1 if problem.maximise else 1, violations == 0
-    success = feasible & (
-        sign * costs <= sign * (math.nan if problem.target is None else problem.target)
-    )
+    target = math.nan if problem.target is None else problem.target
+    success = feasible & (sign * costs <= sign * target)
     none = np.zeros(len(seeds), int)
     return Cell(
         problem, label, "default", seeds, costs, violations, feasible, none, success * UNKNOWN, none

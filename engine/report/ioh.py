@@ -7,7 +7,6 @@ worse than any such cost in the study.
 
 import json
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -80,8 +79,8 @@ def write_ioh(store: Store, place: Place) -> None:
 
 
 def _write_runs(
-    path: Path, cell: Cell, rows: np.ndarray, points: list[Any], stand_in: float
-) -> list[dict[str, Any]]:
+    path: Path, cell: Cell, rows: np.ndarray, points: list[list[float]], stand_in: float
+) -> list[dict[str, object]]:
     def finite(values: np.ndarray) -> list[float]:
         is_worst = np.isnan(values) | (cell.sign * values == np.inf)
         return np.where(is_worst, stand_in, np.clip(values, -_LARGEST, _LARGEST)).tolist()
@@ -94,11 +93,8 @@ def _write_runs(
         for i, x in enumerate(points):
             spent, span = int(cell.evaluations[i]), slice(starts[i], stops[i])
             # Readers find a run by its row for evaluation 1.
-            steps = {
-                1: stand_in,
-                **dict(zip(counts[span], values[span], strict=True)),
-                spent: finals[i],
-            }
+            traced = dict(zip(counts[span], values[span], strict=True))
+            steps = {1: stand_in, **traced, spent: finals[i]}
             file.write("evaluations raw_y\n" + "".join(f"{e} {f!r}\n" for e, f in steps.items()))
             reached = next(e for e, f in steps.items() if f == finals[i])
             best = {"evals": reached, "y": finals[i], "x": x}

@@ -28,7 +28,7 @@ def _deviation(value: float) -> str:
 
 def _entry(cell: Cell) -> tuple[str, tuple[float, float]]:
     """Its text, and a key that is least for the best: by feasible runs, then by printed mean."""
-    share, copied = float(cell.feasible.mean()), "†" if cell.originals else ""
+    share, copied = cell.feasible_rate, "†" if cell.originals else ""
     if not share:
         violation = _short(float(np.median(cell.violation)), 2)
         return f"v = {violation}{copied}", (0, float(violation))
@@ -57,10 +57,8 @@ def journal_table(results: list[Standing], labels: list[str], focus: str) -> Tex
     rows, bold = [], set()
     for row, standing in enumerate(results):
         entries = {cell.label: _entry(cell) for cell in standing.cells if cell.label in totals}
-        best, marks = (
-            min((key for _, key in entries.values()), default=None),
-            _marks(standing, focus),
-        )
+        best = min((key for _, key in entries.values()), default=None)
+        marks = _marks(standing, focus)
         rows.append([standing.problem.id.removeprefix(f"{suite}/")])
         for column, label in enumerate(columns, 1):
             text, key = entries.get(label, (MISSING, ()))

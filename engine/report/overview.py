@@ -1,16 +1,19 @@
 """The figures that cover all of a study's problems at once."""
 
+import functools
 import math
 from typing import Any
 
 import numpy as np
 from matplotlib import colors, patches, ticker
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from swarmsweep.problems.catalogue import family_of
 from swarmsweep.render.style import (
     COLOURS,
     NotebookFigure,
+    Styles,
     add_legend,
     axes_with_legend,
     legend_height,
@@ -20,7 +23,7 @@ from swarmsweep.render.style import (
     styled,
 )
 from swarmsweep.render.text_table import shared_suite
-from swarmsweep.report.figures import Styles, Yardstick, drawable
+from swarmsweep.report.figures import Yardstick, drawable
 from swarmsweep.stats.across import Overall
 from swarmsweep.stats.convergence import Curve
 from swarmsweep.stats.standings import Standing
@@ -66,7 +69,7 @@ def winners_figure(results: list[Standing], labels: list[str]) -> Figure:
     return figure
 
 
-def _draw_squares(axes: Any, results: list[Standing], labels: list[str]) -> None:
+def _draw_squares(axes: Axes, results: list[Standing], labels: list[str]) -> None:
     looks, outcomes = list(_OUTCOMES.values()), np.full((len(labels), len(results)), np.nan)
     for column, standing in enumerate(results):
         leaders = [cell.label for cell in standing.leaders]
@@ -76,8 +79,8 @@ def _draw_squares(axes: Any, results: list[Standing], labels: list[str]) -> None
             outcomes[row := labels.index(cell.label), column] = outcome
             place = 1 + sum(p < standing.places[cell.label] for p in standing.places.values())
             text = str(place) if cell.feasible.any() else "×"
-            look = {"size": 8, "color": looks[outcome][1], "ha": "center", "va": "center"}
-            axes.text(column + 0.5, row + 0.53, text, **look)
+            ink = looks[outcome][1]
+            axes.text(column + 0.5, row + 0.53, text, size=8, color=ink, ha="center", va="center")
     palette = colors.ListedColormap([colour for colour, _ in looks])
     axes.grid(False)
     axes.pcolormesh(outcomes, cmap=palette, vmin=0, vmax=3, edgecolors="white", linewidth=0.8)
@@ -111,19 +114,19 @@ def critical_difference_figure(across: Overall, labels: list[str]) -> Figure:
     axes.spines[:].set_visible(False)
     axes.spines["top"].set_visible(True)
     axes.grid(False)
-    line = {"color": "black", "linewidth": 1, "clip_on": False}
-    axes.plot([1, 1 + difference], [-1.9, -1.9], marker="|", **line)
+    line = functools.partial(axes.plot, color="black", linewidth=1, clip_on=False)
+    line([1, 1 + difference], [-1.9, -1.9], marker="|")
     axes.text(1, -2.3, f"critical difference {difference:.2f}", size=9)
     for place, (name, rank) in enumerate(zip(names, ranks, strict=True)):
         is_left = place < half
         y = 1 + 0.45 * len(bars) + (place if is_left else len(labels) - 1 - place)
         edge, side = (1, "right") if is_left else (end, "left")
-        axes.plot([rank, rank, edge], [0, y, y], **line)
-        offset = {"xytext": (-4 if is_left else 4, 0), "textcoords": "offset points"}
-        axes.annotate(name, (edge, y), ha=side, va="center", size=9, **offset)
+        line([rank, rank, edge], [0, y, y])
+        gap = -4 if is_left else 4, 0
+        axes.annotate(name, (edge, y), gap, "data", "offset points", ha=side, va="center", size=9)
     for row, (first, last) in enumerate(bars, 1):
-        look = {"color": COLOURS[0], "linewidth": 3.5, "solid_capstyle": "round", "clip_on": False}
-        axes.plot([ranks[first] - 0.02, ranks[last] + 0.02], [0.45 * row] * 2, zorder=3, **look)
+        x, heights = [ranks[first] - 0.02, ranks[last] + 0.02], [0.45 * row] * 2
+        line(x, heights, color=COLOURS[0], linewidth=3.5, solid_capstyle="round", zorder=3)
     return figure
 
 
@@ -172,7 +175,7 @@ def all_curves_figure(panels: list[Panel], styles: Styles) -> Figure:
     return figure
 
 
-def _draw_panel(axes: Any, name: str, panel: Panel, styles: Styles) -> None:
+def _draw_panel(axes: Axes, name: str, panel: Panel, styles: Styles) -> None:
     """Logarithms are drawn on a plain axis, with its ticks given, which is much quicker."""
     yardstick, curves = panel
     lines = {label: yardstick.gap(curve.cost[1]) for label, curve in curves.items()}
@@ -186,8 +189,8 @@ def _draw_panel(axes: Any, name: str, panel: Panel, styles: Styles) -> None:
         return
     for label, line in lines.items():
         marker = "o" if np.isfinite(line).sum() == 1 else None
-        look = {"linewidth": 1.1, "marker": marker, "markersize": 3, **styles[label]}
-        axes.plot(curves[label].evaluations, np.log10(line), **look)
+        x, y = curves[label].evaluations, np.log10(line)
+        axes.plot(x, y, linewidth=1.1, marker=marker, markersize=3, **styles[label])
     low, high = math.floor(np.nanmin(values)), math.floor(np.nanmax(values)) + 1
     end = max(curve.evaluations[-1] for curve in curves.values())
     powers = sorted({low, (low + high) // 2, high})

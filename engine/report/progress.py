@@ -3,12 +3,11 @@
 import dataclasses
 import functools
 from collections.abc import Callable
-from typing import Any
 
 from swarmsweep.render.contents import Plot, Section
-from swarmsweep.render.style import line_styles
+from swarmsweep.render.style import Styles, line_styles
 from swarmsweep.report import figures, overview
-from swarmsweep.report.figures import Styles, Yardstick
+from swarmsweep.report.figures import Yardstick
 from swarmsweep.stats.cells import Cell, best_of
 from swarmsweep.stats.convergence import TARGETS, Curve, convergence
 from swarmsweep.stats.standings import MOST_COMPARED, Standing
@@ -92,45 +91,24 @@ def _plots(
 ) -> list[Plot]:
     problem, plots = cells[0].problem, []
 
-    def add(kind: str, caption: str, draw: Callable[..., Any], data: object) -> None:
+    def add(kind: str, caption: str, draw: Callable[..., object], data: object) -> None:
         plots.append(
             Plot(f"{kind}-{problem.id}", caption, functools.partial(draw, yardstick, data, styles))
         )
 
     if curves:
         bands = f" of the best {figures.MOST_BANDS}" if len(curves) > figures.MOST_BANDS else ""
-        fewest = min(
-            (
-                curves[c.label].runs
-                for c in cells
-                if c.label in curves and curves[c.label].runs < len(c)
-            ),
-            default=0,
-        )
-        caption = (
-            f"Median and quartile band{bands}"
-            + (f", from the first {fewest:,} seeds" if fewest else "")
-            + "."
-        )
-        floor = " Errors stop at 1e-12 of the best cost."
-        add(
-            "error",
-            f"{caption} A line starts when half the runs are feasible.{floor}",
-            figures.error_figure,
-            curves,
-        )
+        thinned = [c for c in cells if c.label in curves and curves[c.label].runs < len(c)]
+        fewest = min((curves[cell.label].runs for cell in thinned), default=0)
+        seeds = f", from the first {fewest:,} seeds" if fewest else ""
+        caption = f"Median and quartile band{bands}{seeds}."
+        start = "A line starts when half the runs are feasible."
+        floor = "Errors stop at 1e-12 of the best cost."
+        add("error", f"{caption} {start} {floor}", figures.error_figure, curves)
         add("violation", caption, figures.violation_figure, curves)
-    add(
-        "final",
-        "Range, quartiles and median of the runs, best first.",
-        figures.final_figure,
-        cells,
-    )
+    caption = "Range, quartiles and median of the runs, best first."
+    add("final", caption, figures.final_figure, cells)
     if problem.target is not None and (timed := [cell for cell in cells if cell.evaluations.any()]):
-        add(
-            "ecdf",
-            f"The target is a feasible cost within {problem.success} of the optimum.",
-            figures.ecdf_figure,
-            timed,
-        )
+        caption = f"The target is a feasible cost within {problem.success} of the optimum."
+        add("ecdf", caption, figures.ecdf_figure, timed)
     return plots

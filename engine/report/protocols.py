@@ -2,7 +2,6 @@
 
 import importlib
 from collections import defaultdict
-from typing import Any
 
 import numpy as np
 
@@ -10,19 +9,25 @@ from swarmsweep.problems.catalogue import PROTOCOLS
 from swarmsweep.render.contents import NamedTable, Section
 from swarmsweep.render.text_table import TextTable, listing
 from swarmsweep.stats.cells import Cell
+from swarmsweep.stats.provenance import add_footnotes
+from swarmsweep.stats.spending import failed_notes
 from swarmsweep.store.base import Store
+from swarmsweep.store.parquet import Checkpoint
 
-State = dict[str, Any]  # a run's best point at one checkpoint
 
-
-def section_of(store: Store, cells: list[Cell]) -> Section:
+def protocol_section(store: Store, cells: list[Cell]) -> Section:
+    """With the suite's own tables, if it has any."""
     name = str(store.manifest.options.protocol)
     if module := PROTOCOLS[name].section:
-        return importlib.import_module(module).protocol_section(store, cells)
-    return Section(f"{name} protocol", [*complexity_tables(store), *runs_notes(store, cells)])
+        section = importlib.import_module(module).protocol_section(store, cells)
+    else:
+        section = Section(f"{name} protocol", [*complexity_tables(store)])
+        section.items += runs_notes(store, cells)
+    add_footnotes([section], store.manifest, failed_notes(cells))
+    return section
 
 
-def checkpoint_states(store: Store, cells: list[Cell]) -> list[list[list[State]]]:
+def checkpoint_states(store: Store, cells: list[Cell]) -> list[list[list[Checkpoint]]]:
     """For each cell and each checkpoint, the state of each run, in order of seed."""
     states = defaultdict(list)
     for run in store.runs().select(["problem", "algorithm", "config", "checkpoints"]).to_pylist():
@@ -31,7 +36,7 @@ def checkpoint_states(store: Store, cells: list[Cell]) -> list[list[list[State]]
     return [[list(moment) for moment in zip(*runs, strict=True)] for runs in of_runs]
 
 
-def best_first(states: list[State]) -> list[State]:
+def best_first(states: list[Checkpoint]) -> list[Checkpoint]:
     """Feasible runs by cost, then the others by mean violation."""
     return sorted(states, key=lambda s: (1, s["mean_violation"]) if s["violated"] else (0, s["f"]))
 

@@ -10,13 +10,13 @@ from swarmsweep.render.artefacts import artefact_notes
 from swarmsweep.render.contents import Listing, NamedTable, Section
 from swarmsweep.render.text_table import TextTable, number
 from swarmsweep.store.manifest import AlgorithmRecord, Manifest, ProblemRecord
-from swarmsweep.sweep.fingerprints import fingerprint_of_code, marked
+from swarmsweep.sweep.fingerprints import marked
 
 _SEEDS_ON_A_LINE = 10
 _DESIGN_KEYS = ("design", "points", "runs", "tuning_seed", "response", "vary")
 
 
-def toml_value(value: Any) -> str:
+def toml_value(value: object) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(toml_value, value))}]"
     if isinstance(value, dict):
@@ -25,7 +25,7 @@ def toml_value(value: Any) -> str:
 
 
 def _seeds(ranges: list[list[int]]) -> str:
-    entries: list[Any] = []
+    entries: list[int | str] = []
     for start, stop, step in ranges:
         is_short = len(span := range(start, stop, step)) <= 3
         entries += span if is_short else [f"{start}:{stop}" + (f":{step}" if step > 1 else "")]
@@ -44,10 +44,8 @@ def _with_other_tolerance(manifest: Manifest) -> list[str]:
     lines = []
     for problem in manifest.problems:
         default = CATALOGUE[problem.id].default_atol if problem.id in CATALOGUE else None
-        if (
-            success_target(problem.best_f, problem.maximise, default, rtol, atol)[0]
-            != problem.target
-        ):
+        target, _ = success_target(problem.best_f, problem.maximise, default, rtol, atol)
+        if target != problem.target:
             lines.append(
                 f"# {problem.id} was run with success within {problem.success}. Rerun it apart."
             )
@@ -55,30 +53,25 @@ def _with_other_tolerance(manifest: Manifest) -> list[str]:
 
 
 def _reference(record: ProblemRecord | AlgorithmRecord) -> str:
-    """Users' code goes with its fingerprint, unless that is of format 1 and made differently."""
-    if not record.code or record.code_format1 is None:
+    """Users' code goes with its fingerprint, if it has one."""
+    if not (of_code := record.digests.fingerprint):
         return record.origin
-    if isinstance(record, ProblemRecord):
-        return marked(record.origin, record.fingerprint)
-    return marked(record.origin, fingerprint_of_code(record.code))
+    whole = record.fingerprint if isinstance(record, ProblemRecord) else of_code
+    return marked(record.origin, whole)
 
 
-def _algorithm(record: AlgorithmRecord, varied: dict[str, Any]) -> list[str]:
-    grid: dict[str, dict[Any, None]] = {}
+def _algorithm(record: AlgorithmRecord, varied: dict[str, object]) -> list[str]:
+    grid: dict[str, dict[object, None]] = {}
     for config in record.configs.values():
         for name in config.keys() - varied.keys():
             grid.setdefault(name, {})[config[name]] = None
-    lines = [
-        "",
-        "[[algorithms]]",
-        f"name = {toml_value(_reference(record))}",
-        f"label = {toml_value(record.label)}",
-    ]
+    lines = ["", "[[algorithms]]", f"name = {toml_value(_reference(record))}"]
+    lines.append(f"label = {toml_value(record.label)}")
     if not varied and math.prod(map(len, grid.values())) != len(record.configs):
         lines.append("# The study has only some points of this grid; study.json lists them.")
-    return lines + (
-        [f"params = {toml_value({k: list(grid[k]) for k in sorted(grid)})}"] if grid else []
-    )
+    if grid:
+        lines.append(f"params = {toml_value({k: list(grid[k]) for k in sorted(grid)})}")
+    return lines
 
 
 def _named_algorithms(manifest: Manifest) -> list[AlgorithmRecord]:
@@ -107,11 +100,8 @@ def study_file(manifest: Manifest) -> str:
         lines.append(f"held_out = {toml_value(held_out)}")
     lines += [f"{key} = {toml_value(value)}" for key, value in keys.items() if value is not None]
     lines.append(f"seeds = {_seeds(manifest.seeds)}")
-    lines += [
-        line
-        for algorithm in _named_algorithms(manifest)
-        for line in _algorithm(algorithm, design.get("vary", {}))
-    ]
+    for algorithm in _named_algorithms(manifest):
+        lines += _algorithm(algorithm, design.get("vary", {}))
     return "\n".join(lines) + "\n"
 
 
@@ -128,7 +118,7 @@ def rerun_section(manifest: Manifest) -> Section:
         f"{env['system']}, {env['cpu']}."
         for env in manifest.environments
     ]
-    if any(record.code for record in (*manifest.problems, *manifest.algorithms)):  # type: ignore[attr-defined]
+    if manifest.has_users_code:
         machines.append(
             "Your own code is not stored. Each file.py:name must lead to it, so what was made in a "
             "notebook, a loop or a function needs a name at the top level of a file."
@@ -137,21 +127,9 @@ def rerun_section(manifest: Manifest) -> Section:
     notes = ["A population of 0 is the method's own rule for the number of variables."]
     header = ["problem", "fingerprint", "best known", "success within"]
     caveats = artefact_notes(problem.id for problem in manifest.problems)
-    return Section(
-        "Rerunning it",
-        [
-            Listing("rerun.toml", study_file(manifest)),
-            *machines,
-            NamedTable("problems", TextTable("Problems", header, problems, caveats, (0, 1, 3))),
-            NamedTable(
-                "defaults",
-                TextTable(
-                    "Defaults",
-                    ["algorithm", "revision", "parameters"],
-                    defaults,
-                    notes if is_automatic else [],
-                    (0, 2),
-                ),
-            ),
-        ],
-    )
+    of_problems = TextTable("Problems", header, problems, caveats, (0, 1, 3))
+    header = ["algorithm", "revision", "parameters"]
+    of_defaults = TextTable("Defaults", header, defaults, notes if is_automatic else [], (0, 2))
+    tables = NamedTable("problems", of_problems), NamedTable("defaults", of_defaults)
+    file = Listing("rerun.toml", study_file(manifest))
+    return Section("Rerunning it", [file, *machines, *tables])

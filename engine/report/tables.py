@@ -21,8 +21,7 @@ A12 = (
     "A12 is the chance that a run of the first beats a run of the second; 0.5 is no effect. Runs "
     "are ordered feasible first, then by cost or by violation. p is from Wilcoxon's signed-rank "
     "test on the runs' pooled ranks where seeds are shared, and the rank-sum test otherwise, "
-    "with Holm's correction over "
-    "pairs and over problems."
+    "with Holm's correction over pairs and over problems."
 )
 
 
@@ -71,9 +70,10 @@ def _median_or_violation(cell: Cell) -> str:
     return f"v = {violation_text(cell)}" if text == "infeasible" else text
 
 
-def effect_text(duel: Duel) -> str:
+def _test_texts(duel: Duel) -> tuple[str, str]:
+    """Its A12 and its p."""
     test = duel.comparison
-    return f"{test.a12:.2f} ({test.magnitude})" if duel.is_tested else MISSING
+    return f"{test.a12:.2f} ({test.magnitude})" if duel.is_tested else MISSING, p_text(duel.p)
 
 
 def verdicts(results: list[Standing]) -> TextTable:
@@ -90,17 +90,8 @@ def verdicts(results: list[Standing]) -> TextTable:
         pair = (duel.first, duel.second)
         medians = " / ".join(map(_median_or_violation, pair))
         rates = " / ".join(percent(cell.success_rate) for cell in pair)
-        rows.append(
-            [
-                standing.problem.id,
-                verdict,
-                *(c.label for c in pair),
-                medians,
-                rates,
-                effect_text(duel),
-                p_text(duel.p),
-            ]
-        )
+        labels = [cell.label for cell in pair]
+        rows.append([standing.problem.id, verdict, *labels, medians, rates, *_test_texts(duel)])
     header = ["problem", "verdict", "first", "second", "median error", "success", "A12", "p"]
     notes = [A12, tie_note([standing.cells[0] for standing in results])]
     if any(len(standing.leaders) > 1 and not standing.has_copies for standing in results):
@@ -130,22 +121,10 @@ def summary(cells: list[Cell]) -> TextTable:
         row, successes = summarise(cell), int((cell.evaluations_to_success != 0).sum())
         feasible = [percent(row["feasible_rate"]), _interval(row["feasible_runs"], cell)]
         known = cell.success_rate is not None
-        success = [
-            percent(cell.success_rate),
-            _interval(successes, cell) if known else MISSING,
-        ]
+        success = [percent(cell.success_rate), _interval(successes, cell) if known else MISSING]
         budget = f"{row['evaluations']:,}" if row["evaluations"] or cell.budget else "unknown"
-        rows.append(
-            [
-                cell.problem.id,
-                cell.label,
-                f"{len(cell):,}",
-                *cost_texts(row),
-                *feasible,
-                *success,
-                budget,
-            ]
-        )
+        figures = [f"{len(cell):,}", *cost_texts(row), *feasible, *success, budget]
+        rows.append([cell.problem.id, cell.label, *figures])
     rates = ["feasible", "feasible 95% CI", "success", "success 95% CI"]
     notes = [*feasibility_notes(cells), *success_notes([cell.problem for cell in cells])]
     header = ["problem", "algorithm", "runs", *STATISTICS, *rates, "evaluations"]
@@ -154,17 +133,10 @@ def summary(cells: list[Cell]) -> TextTable:
 
 def violations(cells: list[Cell]) -> TextTable:
     """Of cells that have no feasible run."""
-    rows = [
-        [
-            cell.problem.id,
-            cell.label,
-            *(
-                number(v, 3)
-                for v in (cell.violation.min(), np.median(cell.violation), cell.violation.max())
-            ),
-        ]
-        for cell in cells
-    ]
+    rows = []
+    for cell in cells:
+        figures = cell.violation.min(), np.median(cell.violation), cell.violation.max()
+        rows.append([cell.problem.id, cell.label, *(number(value, 3) for value in figures)])
     header = ["problem", "algorithm", "least", "median", "greatest"]
     note = "A run's violation is the sum of the amounts by which its point misses the constraints."
     return TextTable("Violations, where no run is feasible", header, rows, [note], (0, 1))
@@ -219,25 +191,11 @@ def pairs(results: list[Standing]) -> TextTable:
         test = duel.comparison
         seeds = f"{test.wins:,} / {test.ties:,} / {test.losses:,}" if test.paired else "unpaired"
         better = duel.winner.label if duel.winner else MISSING
-        rows.append(
-            [
-                duel.first.problem.id,
-                duel.first.label,
-                duel.second.label,
-                seeds if duel.is_tested else "not tested",
-                effect_text(duel),
-                p_text(duel.p),
-                better,
-            ]
-        )
+        names = [duel.first.problem.id, duel.first.label, duel.second.label]
+        rows.append([*names, seeds if duel.is_tested else "not tested", *_test_texts(duel), better])
     header = ["problem", "first", "second", "seeds won / tied / lost", "A12", "p", "better"]
-    return TextTable(
-        "Pairwise tests",
-        header,
-        rows,
-        [A12, tie_note([standing.cells[0] for standing in results])],
-        (0, 1, 2, 4, 6),
-    )
+    notes = [A12, tie_note([standing.cells[0] for standing in results])]
+    return TextTable("Pairwise tests", header, rows, notes, (0, 1, 2, 4, 6))
 
 
 def ranks(results: list[Standing], across: Overall, labels: list[str]) -> TextTable:

@@ -34,18 +34,16 @@ class Factor:
     whole: bool = False  # whether the user has said that it is of whole numbers
 
     @property
-    def spec(self) -> Any:
-        return (
-            f"{self.values[0]}:{self.values[1]}{':log' if self.log else ''}"
-            if self.is_range
-            else list(self.values)
-        )
+    def spec(self) -> str | list[Value]:
+        return self.text if self.is_range else list(self.values)
 
     @property
     def text(self) -> str:
-        return self.spec if self.is_range else " or ".join(map(str, self.values))
+        if self.is_range:
+            return f"{self.values[0]}:{self.values[1]}{':log' if self.log else ''}"
+        return " or ".join(map(str, self.values))
 
-    def includes(self, value: Any) -> bool:
+    def includes(self, value: Value) -> bool:
         return self.values[0] <= value <= self.values[1] if self.is_range else value in self.values
 
     def at(self, shares: np.ndarray) -> list[Value]:
@@ -69,14 +67,11 @@ class Factor:
         return list(low * (high / low) ** shares if self.log else low + (high - low) * shares)
 
 
-def read_factor(name: str, spec: Any) -> Factor:
+def read_factor(name: str, spec: object) -> Factor:
     """Text, a (low, high) tuple or a list. The values are not yet checked."""
     if isinstance(spec, str):
-        spec = (
-            tuple(map(parse_value, spec.split(":")))
-            if ":" in spec
-            else parse_list(f"--vary {name}", spec)
-        )
+        ends = tuple(map(parse_value, spec.split(":")))
+        spec = ends if ":" in spec else parse_list(f"--vary {name}", spec)
     if isinstance(spec, tuple):
         flags = {str(flag).casefold() for flag in spec[2:]}
         if len(spec) >= 2 and all(map(is_number, spec[:2])) and flags <= {"log", "int"}:
@@ -88,7 +83,7 @@ def read_factor(name: str, spec: Any) -> Factor:
     raise InputError(f"Cannot read how to vary {name}: {spec!r}. Give {_FORMS}.")
 
 
-def factors_of(study: Study, vary: Any, kind_of_study: str) -> list[Factor]:
+def factors_of(study: Study, vary: object, kind_of_study: str) -> list[Factor]:
     """What is to be varied in its one algorithm, checked."""
     if len(study.methods) > 1 or len(study.methods[0].configs) > 1:
         raise InputError(
@@ -101,7 +96,7 @@ def factors_of(study: Study, vary: Any, kind_of_study: str) -> list[Factor]:
     return factors
 
 
-def _check_factors(vary: Any, method: Method) -> list[Factor]:
+def _check_factors(vary: object, method: Method) -> list[Factor]:
     if not isinstance(vary, Mapping) or not vary:
         raise InputError(f"Say what to vary, as in --vary c1=0.5:2.5. Each is {_FORMS}.")
     algorithm, factors = method.algorithm, []
@@ -146,7 +141,7 @@ def _may_be_meant_as_real(factor: Factor) -> bool:
     return not has_whole_ends or high - low <= _COARSE_RANGE
 
 
-def design_points(factors: list[Factor], design: str, points: Any) -> list[tuple[Value, ...]]:
+def design_points(factors: list[Factor], design: str, points: object) -> list[tuple[Value, ...]]:
     """A grid in C order, or Saltelli's blocks: A, B, then A with each column taken from B."""
     count = whole_number("points", points, 2, limits.CONFIGS)
     if design == "grid":

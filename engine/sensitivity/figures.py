@@ -1,16 +1,16 @@
 """The figures of a sensitivity study."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib import ticker
+from matplotlib.axis import XAxis, YAxis
 from matplotlib.figure import Figure
 
+from swarmsweep.kernels.declare.parameters import Value
 from swarmsweep.render.style import COLOURS, new_axes, plain, row_axes, styled
 from swarmsweep.sensitivity.design import Factor
 from swarmsweep.sensitivity.indices import Indices
 
-Column = tuple[Factor, list[Any]]  # a factor, and its value at each setting
+Column = tuple[Factor, list[Value]]  # a factor, and its value at each setting
 
 
 def _bins(column: Column, most: int) -> tuple[np.ndarray, list[str]]:
@@ -24,10 +24,12 @@ def _bins(column: Column, most: int) -> tuple[np.ndarray, list[str]]:
         factor.values[0], factor.values[1], 2 * most + 1
     )
     digits = next(d for d in range(3, 17) if len({f"{edge:.{d}g}" for edge in edges}) == len(edges))
-    return np.digitize(values, edges[2:-1:2]), [f"{edge:.{digits}g}" for edge in edges[1::2]]
+    return np.digitize(np.array(values), edges[2:-1:2]), [
+        f"{edge:.{digits}g}" for edge in edges[1::2]
+    ]
 
 
-def _ticks(axis: Any, labels: list[str]) -> None:
+def _ticks(axis: XAxis | YAxis, labels: list[str]) -> None:
     every = -(-len(labels) // 6) if axis.axis_name == "x" else -(-len(labels) // 12)
     axis.set_ticks(range(0, len(labels), every), [plain(label, 12) for label in labels[::every]])
 

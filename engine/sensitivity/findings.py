@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from swarmsweep.errors import InputError
+from swarmsweep.kernels.declare.parameters import Value
 from swarmsweep.render.contents import NamedTable, Plot, Section
 from swarmsweep.render.document import Report
 from swarmsweep.render.text_table import MISSING, TextTable, listing, number, percent, plural
@@ -59,12 +60,9 @@ class Finding:
             raise damaged(MANIFEST, f"its response is {self.plan['response']!r}")
         self.problem, self.name = cells[0].problem.id, RESPONSES[self.plan["response"]]
         by_config = {cell.config: cell for cell in cells}
-        self.settings = [
-            store.manifest.algorithms[0].configs[name] for name in self.plan["settings"]
-        ]
-        self.response = measure(
-            self.plan["response"], [by_config[n] for n in self.plan["settings"]]
-        )
+        names = self.plan["settings"]
+        self.settings = [store.manifest.algorithms[0].configs[name] for name in names]
+        self.response = measure(self.plan["response"], [by_config[name] for name in names])
         self.factors = [read_factor(name, spec) for name, spec in self.plan["vary"].items()]
         for factor, values in map(self.column, range(len(self.factors))):
             if not (factor.is_range or all(map(factor.includes, values))):
@@ -77,7 +75,7 @@ class Finding:
             )
 
     @property
-    def best(self) -> dict[str, Any] | None:
+    def best(self) -> dict[str, Value] | None:
         """None if nothing tells the settings apart."""
         y = np.nan_to_num(self.response.y, nan=np.inf)
         return None if (y == y[:, :1]).all() else self.settings[self.best_column]
@@ -196,13 +194,10 @@ def _evidence(finding: Finding) -> list[NamedTable | Plot]:
     header = ["parameter", "range", "first order", "first order 95% CI", "total", "total 95% CI"]
     text_table = TextTable(f"{problem}: indices of the {finding.name}", header, rows, notes, (0, 1))
     draw, means = functools.partial, finding.response.filled.mean(axis=0)
+    bars = draw(figures.index_figure, problem, names, indices)
     items: list[NamedTable | Plot] = [
         NamedTable(f"indices-{problem}", text_table, printed=True),
-        Plot(
-            f"indices-{problem}",
-            "Lines are 95% intervals.",
-            draw(figures.index_figure, problem, names, indices),
-        ),
+        Plot(f"indices-{problem}", "Lines are 95% intervals.", bars),
     ]
     order = np.argsort(-indices.total[0], kind="stable").tolist()
     for i in order:
@@ -210,16 +205,9 @@ def _evidence(finding: Finding) -> list[NamedTable | Plot]:
         curve = draw(figures.curve_figure, problem, finding.name, finding.column(i), means)
         items.append(Plot(f"curve-{names[i]}-{problem}", caption, curve))
     for i, j in list(itertools.combinations(order[:4], 2))[:_MOST_MAPS]:
-        heat = draw(
-            figures.heat_map, problem, finding.name, finding.column(i), finding.column(j), means
-        )
-        items.append(
-            Plot(
-                f"map-{names[i]}-{names[j]}-{problem}",
-                "The mean over the others. Brighter is better.",
-                heat,
-            )
-        )
+        caption = "The mean over the others. Brighter is better."
+        heat = draw(figures.heat_map, problem, finding.name, *map(finding.column, (i, j)), means)
+        items.append(Plot(f"map-{names[i]}-{names[j]}-{problem}", caption, heat))
     return items
 
 
@@ -245,26 +233,12 @@ def _best(
     sentence = " ".join([sentence, *confirmation_notes(store, cells), *unspent_notes(cells)])
     fresh = measure(finding.plan["response"], cells).y.mean(axis=0)
     in_study = [number(float(finding.response.y[:, finding.best_column].mean()), 4), MISSING]
-    rows = [
-        [
-            cell.algorithm,
-            seen,
-            number(mean, 4),
-            tables.median_text(cell),
-            percent(float(cell.feasible.mean())),
-            percent(cell.success_rate),
-        ]
-        for cell, seen, mean in zip(cells, in_study, fresh, strict=True)
-    ]
+    rows = []
+    for cell, seen, mean in zip(cells, in_study, fresh, strict=True):
+        shares = percent(cell.feasible_rate), percent(cell.success_rate)
+        rows.append([cell.algorithm, seen, number(mean, 4), tables.median_text(cell), *shares])
     heading, heading_notes = tables.median_heading([best.problem])
-    header = [
-        "setting",
-        "mean in the study",
-        "mean on fresh seeds",
-        heading,
-        "feasible",
-        "success",
-    ]
+    header = ["setting", "mean in the study", "mean on fresh seeds", heading, "feasible", "success"]
     notes = [
         f"Means are of the {finding.name}. The baseline leaves the "
         "varied parameters at their defaults.",

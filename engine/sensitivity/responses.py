@@ -66,10 +66,8 @@ def _values(name: str, cells: list[Cell]) -> tuple[np.ndarray, list[str]]:
     if name == "success":
         return (spent > 0).astype(float), []
     if name == "evaluations":
-        budget, failures = (
-            max(int(cell.evaluations.max()) for cell in cells),
-            int((spent == 0).sum()),
-        )
+        budget = max(int(cell.evaluations.max()) for cell in cells)
+        failures = int((spent == 0).sum())
         note = (
             f"{failures:,} of {spent.size:,} runs missed the target, "
             f"and count as the budget, {budget:,}."
@@ -88,6 +86,5 @@ def _values(name: str, cells: list[Cell]) -> tuple[np.ndarray, list[str]]:
             "No optimum is known, so errors are from the best value "
             f"found, {number(cells[0].sign * best)}."
         )
-    return costs - best if name == "error" else np.log10(
-        np.maximum(costs - best, error_floor(best))
-    ), notes
+    errors = costs - best
+    return errors if name == "error" else np.log10(np.maximum(errors, error_floor(best))), notes

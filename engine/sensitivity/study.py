@@ -33,6 +33,7 @@ from swarmsweep.store.manifest import SensitivityPlan, unpack_seeds
 from swarmsweep.sweep import limits
 from swarmsweep.sweep.execute import check_jobs, execute
 from swarmsweep.sweep.holding import still_compiled
+from swarmsweep.sweep.machine import Cluster
 from swarmsweep.sweep.stored import refuse_edited_algorithms
 from swarmsweep.sweep.study import Method, Study, build_study, check_size, config_name
 
@@ -73,17 +74,11 @@ def sensitivity(
 
     Every setting gets the same seeds and evaluations. The rest is as in `sweep`.
     """
-    options = {
-        "params": params,
-        "evaluations": evaluations,
-        "trace": trace,
-        "rtol": rtol,
-        "atol": atol,
-    }
-    first: Any = FIRST_SEEDS if seeds is None else seeds
+    options = {"params": params, "evaluations": evaluations, "rtol": rtol, "atol": atol}
+    first = FIRST_SEEDS if seeds is None else seeds
     if seeds is None and most_seeds is not None:
-        first = min(first, whole_number("most_seeds", most_seeds, 1, limits.SEEDS))
-    base = build_study(problems, algorithm, first, **options)
+        first = min(FIRST_SEEDS, whole_number("most_seeds", most_seeds, 1, limits.SEEDS))
+    base = build_study(problems, algorithm, first, trace=trace, **options)
     study = design_study(base, vary, design, points, response)
     folder, jobs = None if out is None else as_path(out), check_jobs(jobs)
     refuse_edited_algorithms(study, folder)
@@ -102,32 +97,26 @@ def _confirm(
     found: list[Finding],
     folder: Path | None,
     jobs: int | None,
-    client: Any,
+    client: Cluster,
 ) -> dict[str, Store]:
     """Run each problem's best setting beside the defaults, on fresh seeds."""
     used, confirmed = unpack_seeds(store.manifest.seeds), {}
     fresh = unused_seeds(used, min(_FRESH_PER_SEED * len(used), _MOST_FRESH))
+    on_fresh = dataclasses.replace(base, seeds=fresh, trace=0)
     by_id = {problem.id: problem for problem in base.problems}
     for item in found:
         if item.best is not None and item.problem in by_id:
             method = base.methods[0]
             best = Method(BEST, method.algorithm, {config_name(item.best): item.best})
             methods = (best, dataclasses.replace(method, label=BASELINE))
-            check = dataclasses.replace(
-                base,
-                problems=(by_id[item.problem],),
-                methods=methods,
-                seeds=fresh,
-                trace=0,
-            )
-            confirmed[item.problem] = execute(
-                check, folder and _confirmation(folder, store, item), jobs, client
-            )
+            check = dataclasses.replace(on_fresh, problems=(by_id[item.problem],), methods=methods)
+            place = folder and _confirmation(folder, store, item)
+            confirmed[item.problem] = execute(check, place, jobs, client)
     return confirmed
 
 
 def _run_until_clear(
-    study: Study, most_seeds: int, folder: Path | None, jobs: int | None, client: Any
+    study: Study, most_seeds: int, folder: Path | None, jobs: int | None, client: Cluster
 ) -> tuple[Store, list[Finding]]:
     store = execute(study, folder, jobs, client)
     # A folder may list more seeds, which an earlier command had begun to add.
@@ -141,55 +130,40 @@ def _run_until_clear(
     return store, found
 
 
-def design_study(base: Study, vary: Any, design: Any, points: Any, response: Any) -> Study:
+def design_study(
+    base: Study, vary: object, design: str, points: int | None, response: str
+) -> Study:
     factors = factors_of(base, vary, "A sensitivity study")
     method, design = base.methods[0], match_name("design", design, DEFAULT_POINTS)
     response = match_name("response", response, RESPONSES)
     check_targets(response, base.problems)
-    (fixed,), names = method.configs.values(), [factor.name for factor in factors]
+    names = [factor.name for factor in factors]
     has_no_range = design == "grid" and not any(factor.is_range for factor in factors)
     if has_no_range and points not in (None, DEFAULT_POINTS[design]):
         warnings.warn("points has no use in a grid whose values are all listed.", stacklevel=1)
     points = DEFAULT_POINTS[design] if points is None else points
-    order = [
-        parameter.name
-        for parameter in method.algorithm.parameters
-        if parameter.name in (*fixed, *names)
-    ]
-    chosen = (
-        {**fixed, **dict(zip(names, point, strict=True))}
-        for point in design_points(factors, design, points)
-    )
-    settings = [{name: setting[name] for name in order} for setting in chosen]
+    rows = design_points(factors, design, points)
+    settings = [method.setting(dict(zip(names, row, strict=True))) for row in rows]
     titles = [config_name(setting) for setting in settings]
     specs = {factor.name: factor.spec for factor in factors}
     plan = SensitivityPlan(
         vary=specs, design=design, points=int(points), response=response, settings=titles
     )
     varied = dataclasses.replace(method, configs=dict(zip(titles, settings, strict=True)))
-    return check_size(
-        dataclasses.replace(
-            base, methods=(varied,), options=dataclasses.replace(base.options, sensitivity=plan)
-        )
-    )
+    options = dataclasses.replace(base.options, sensitivity=plan)
+    return check_size(dataclasses.replace(base, methods=(varied,), options=options))
 
 
 def _confirmation(folder: Path, store: Store, finding: Finding) -> Path:
     """More points or seeds may find another best, and need other fresh seeds."""
     last = max(span[1] for span in store.manifest.seeds)
-    return (
-        folder
-        / "confirmation"
-        / file_name(f"{finding.problem} {last} {config_name(finding.best or {})}")
-    )
+    name = f"{finding.problem} {last} {config_name(finding.best or {})}"
+    return folder / "confirmation" / file_name(name)
 
 
 def stored_report(store: Store, tie_tolerance: float) -> SensitivityReport:
-    found = findings(store)
-    paths = (
-        {f.problem: _confirmation(store.path, store, f) for f in found}
-        if isinstance(store, FolderStore)
-        else {}
-    )
+    found, paths = findings(store), {}
+    if isinstance(store, FolderStore):
+        paths = {f.problem: _confirmation(store.path, store, f) for f in found}
     confirmed = {id: open_folder(p) for id, p in paths.items() if (p / MANIFEST).exists()}
     return sensitivity_report(store, found, confirmed, tie_tolerance)

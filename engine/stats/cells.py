@@ -1,27 +1,18 @@
 """Final results, grouped into cells: the runs of one algorithm and config on one problem."""
 
 from dataclasses import dataclass
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from swarmsweep.stats.ties import TIE_TOLERANCE
 from swarmsweep.store.base import Store
-from swarmsweep.store.manifest import AlgorithmRecord, Manifest, ProblemRecord
+from swarmsweep.store.manifest import AlgorithmRecord, Manifest, ProblemRecord, cell_label
 from swarmsweep.store.parquet import runs_schema
 from swarmsweep.sweep.budget import Budget
 
 UNKNOWN = -1  # the evaluations to a success that another tool reports
-_COLUMNS = (
-    "seed",
-    "f",
-    "violation",
-    "feasible",
-    "evaluations",
-    "evaluations_to_success",
-    "failure",
-)
+_COLUMNS = "seed", "f", "violation", "feasible", "evaluations", "evaluations_to_success", "failure"
 _FAILED = "failed_evaluations"
 
 
@@ -54,11 +45,15 @@ class Cell:
 
     @property
     def label(self) -> str:
-        return self.algorithm if self.config == "default" else f"{self.algorithm} {self.config}"
+        return cell_label(self.algorithm, self.config)
 
     @property
     def sign(self) -> int:
         return -1 if self.problem.maximise else 1
+
+    @property
+    def feasible_rate(self) -> float:
+        return float(self.feasible.mean())
 
     @property
     def success_rate(self) -> float | None:
@@ -99,9 +94,8 @@ def _budget(
 ) -> int:
     """In generations, it is 0 for a built-in method that chooses its own population."""
     size, default = next(iter(record.defaults.items()))
-    sized: Any = SimpleNamespace(names=problem.variables)  # a budget only counts them
     population = int(record.configs[config].get(size, default))
-    return Budget(manifest.generations, manifest.evaluations).of(population, sized)
+    return Budget(manifest.generations, manifest.evaluations).of(population, problem)
 
 
 def read_cells(store: Store) -> list[Cell]:

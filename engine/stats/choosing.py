@@ -2,18 +2,17 @@
 
 import fnmatch
 from collections.abc import Iterable
-from typing import Any
 
 from swarmsweep.errors import InputError, match_name
 from swarmsweep.problems.catalogue import GROUPS
 
 
-def name_of(entry: Any) -> Any:
+def name_of(entry: object) -> object:
     """A problem or an algorithm stands for its name."""
     return getattr(entry, "id", getattr(entry, "name", entry))
 
 
-def chosen(kind: str, given: Any, known: list[str]) -> list[str]:
+def chosen(kind: str, given: object, known: list[str]) -> list[str]:
     """Names, patterns, suites and families. None chooses all."""
     if given is None:
         return known
@@ -24,7 +23,7 @@ def chosen(kind: str, given: Any, known: list[str]) -> list[str]:
     return [name for name in known if name in found]
 
 
-def _matches(kind: str, name: Any, known: list[str]) -> list[str]:
+def _matches(kind: str, name: object, known: list[str]) -> list[str]:
     wanted = str(name).strip().casefold()
     if not any(candidate.casefold() == wanted for candidate in known):
         patterns = [wanted, f"{wanted}/*"]

@@ -19,9 +19,7 @@ class Curve:
     cost: np.ndarray  # (3, points), signed to minimise; infinite while a run has nothing feasible
     violation: np.ndarray  # (3, points)
     runs: int
-    solved: (
-        np.ndarray
-    )  # the share of all pairs of a run and a target in which the run has reached it
+    solved: np.ndarray  # the share of pairs of a run and a target in which it has reached that
 
 
 def convergence(
@@ -31,21 +29,18 @@ def convergence(
 
     `bests` has the cost on each problem from which its targets are measured, signed to minimise.
     """
-    numbers = {
-        id(c): store.manifest.cells.get((c.problem.id, c.algorithm, c.config)) for c in cells
-    }
-    ours = [cell for cell in cells if cell.evaluations.any() and numbers[id(cell)] is not None]
+    numbers, keyed = store.manifest.cells, {(c.problem.id, c.algorithm, c.config): c for c in cells}
+    ours = {numbers[key]: c for key, c in keyed.items() if key in numbers and c.evaluations.any()}
     if not ours or not store.manifest.trace:
         return {}
-    budgets = np.unique([cell.evaluations.max() for cell in ours])
+    budgets = np.unique([cell.evaluations.max() for cell in ours.values()])
     steps = 50 if len(budgets) == 1 else 100  # a small budget has only these
     spaced = np.r_[
         np.geomspace(1, budgets[-1], steps), np.linspace(0, budgets[-1], 51)[1:], budgets
     ]
     grid = np.unique(np.round(spaced).astype(np.int64))
-    seeds = {numbers[id(cell)]: cell.seeds[: max(MOST_RUNS // len(ours), 1)] for cell in ours}
+    seeds = {n: cell.seeds[: max(MOST_RUNS // len(ours), 1)] for n, cell in ours.items()}
     tables = {n: np.full((2, len(kept), len(grid)), np.nan) for n, kept in seeds.items()}
-    signs = {numbers[id(cell)]: cell.sign for cell in ours}
     for piece in store.pieces("traces", ["seed", "evaluations", "f", "violation"]):
         column = np.searchsorted(grid, piece["evaluations"])
         last = np.ones(len(column), bool)
@@ -55,17 +50,13 @@ def convergence(
         kept, column = {name: values[last] for name, values in piece.items()}, column[last]
         for number in tables.keys() & set(np.unique(kept["cell"]).tolist()):
             mine = np.flatnonzero((kept["cell"] == number) & (kept["seed"] <= seeds[number][-1]))
-            row, violation = (
-                np.searchsorted(seeds[number], kept["seed"][mine]),
-                kept["violation"][mine],
-            )
-            cost = np.where(violation == 0, signs[number] * kept["f"][mine], np.inf)
+            row = np.searchsorted(seeds[number], kept["seed"][mine])
+            violation = kept["violation"][mine]
+            cost = np.where(violation == 0, ours[number].sign * kept["f"][mine], np.inf)
             tables[number][:, row, column[mine]] = cost, violation
     return {
-        (c.problem.id, c.label): _curve(
-            grid, tables.pop(numbers[id(c)]), c, bests.get(c.problem.id)
-        )
-        for c in ours
+        (c.problem.id, c.label): _curve(grid, tables.pop(number), c, bests.get(c.problem.id))
+        for number, c in ours.items()
     }
 
 
@@ -79,8 +70,7 @@ def _curve(grid: np.ndarray, table: np.ndarray, cell: Cell, best: float | None) 
         targets = best + TARGETS * (abs(best) or 1)
         solved = 1 - np.searchsorted(targets, table[0][:, shown]).mean(axis=0) / len(targets)
     table.sort(axis=1)
-    places = (
-        np.ceil(_QUARTILES * table.shape[1]).astype(int) - 1
-    )  # halfway to infinity is no number
+    # Not interpolated, since halfway to infinity is no number.
+    places = np.ceil(_QUARTILES * table.shape[1]).astype(int) - 1
     cost, violation = table[:, places][:, :, shown]
     return Curve(grid[shown], cost, violation, table.shape[1], solved)

@@ -53,7 +53,7 @@ def summarise(cell: Cell) -> dict[str, Any]:
         "runs": len(cell),
         "feasible_runs": int(cell.feasible.sum()),
         **describe(cell.f[cell.feasible], cell.problem.maximise),
-        "feasible_rate": float(cell.feasible.mean()),
+        "feasible_rate": cell.feasible_rate,
         "success_rate": cell.success_rate,
         "evaluations": int(cell.evaluations.max()),
     }
@@ -121,9 +121,8 @@ def failure_notes(cells: list[Cell], manifest: Manifest) -> list[str]:
 
 def incomplete_notes(cells: list[Cell], manifest: Manifest) -> list[str]:
     stored, expected = sum(map(len, cells)), manifest.expected_runs
-    return (
-        [f"Incomplete: {stored:,} of the study's {expected:,} runs."] if stored < expected else []
-    )
+    note = f"Incomplete: {stored:,} of the study's {expected:,} runs."
+    return [note] if stored < expected else []
 
 
 def success_notes(problems: list[ProblemRecord]) -> list[str]:

@@ -5,7 +5,8 @@ import contextlib
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
+from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -16,6 +17,7 @@ from swarmsweep.store.manifest import Manifest
 from swarmsweep.store.parquet import KEYS, TIMINGS_KEY, TRACES, runs_schema
 
 CellKey = tuple[str, str, str]  # a problem, an algorithm and a config
+Source: TypeAlias = "Path | pa.Buffer"  # a Parquet file, on disk or in memory
 LARGEST_CHUNK = 2**30  # bytes of text, or items of lists
 
 
@@ -37,7 +39,7 @@ class Store(abc.ABC):
     def add(self, part: StoredPart) -> None: ...
 
     @abc.abstractmethod
-    def sources(self, kind: str) -> list[Any]:
+    def sources(self, kind: str) -> list[Source]:
         """The "runs" or "traces" files, as paths or buffers that are known to be whole."""
 
     @abc.abstractmethod
@@ -57,9 +59,8 @@ class Store(abc.ABC):
         schema = runs_schema(self.manifest)
         roomy = pa.schema(field.with_type(_roomy(field.type)) for field in schema)
         tables = [conform(_read_runs(source), roomy) for source in self.sources("runs")]
-        whole = (
-            pa.concat_tables([roomy.empty_table(), *tables]).unify_dictionaries().combine_chunks()
-        )
+        whole = pa.concat_tables([roomy.empty_table(), *tables])
+        whole = whole.unify_dictionaries().combine_chunks()
         keys = self.columns("seed", ordered=False)
         order, size = np.lexsort((keys["seed"], keys["cell"])), self._rows_in_a_chunk()
         chunks = (
@@ -75,7 +76,7 @@ class Store(abc.ABC):
         widest = max(len(problem.variables) for problem in self.manifest.problems)
         return max(1, LARGEST_CHUNK // max(longest, widest, 64))
 
-    def traces(self) -> Any:
+    def traces(self) -> "pa.dataset.Dataset":
         import pyarrow.dataset as ds
 
         sources = self.sources("traces")
@@ -87,6 +88,13 @@ class Store(abc.ABC):
             for source in sources
         )
         return ds.FileSystemDataset([layout.make_fragment(b) for b in buffers], TRACES, layout)
+
+    def tables(self, *columns: str) -> Iterator[tuple[str, pa.Table]]:
+        """Each part's name, with these columns of its runs."""
+        for name, source in zip(self.part_names(), self.sources("runs"), strict=True):
+            with open_file(source) as file:
+                table = file.read(list(columns))
+            yield name, table
 
     def timings(self) -> Iterator[dict[str, Any]]:
         for source in self.sources("runs"):
@@ -136,7 +144,7 @@ class MemoryStore(Store):
             if data := getattr(part, kind):
                 files[part.name] = own_buffer(data)
 
-    def sources(self, kind: str) -> list[Any]:
+    def sources(self, kind: str) -> list[Source]:
         return [buffer for _, buffer in sorted(self._files[kind].items())]
 
     def part_names(self) -> list[str]:
@@ -173,14 +181,14 @@ def own_buffer(data: bytearray) -> pa.Buffer:
 
 
 @contextlib.contextmanager
-def open_file(source: Any, **options: Any) -> Iterator[pq.ParquetFile]:
+def open_file(source: Source, **options: object) -> Iterator[pq.ParquetFile]:
     """It is closed at the end, since Windows will not replace or move a file that is open."""
     opened = pa.BufferReader(source) if isinstance(source, pa.Buffer) else pa.OSFile(str(source))
     with opened:
         yield pq.ParquetFile(opened, **options)
 
 
-def _read_runs(source: Any) -> pa.Table:
+def _read_runs(source: Source) -> pa.Table:
     with open_file(source, read_dictionary=KEYS) as file:
         return file.read()
 
@@ -192,7 +200,7 @@ def _roomy(kind: pa.DataType) -> pa.DataType:
     return pa.large_list(kind.value_field) if pa.types.is_list(kind) else kind
 
 
-def to_numpy(column: Any) -> np.ndarray:
+def to_numpy(column: pa.ChunkedArray) -> np.ndarray:
     """Null becomes 0, and text becomes whether there is any."""
     if column.type == pa.string():
         return np.asarray(column.is_valid())

@@ -7,11 +7,11 @@ another meaning is refused.
 import shlex
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from swarmsweep.errors import InputError
+from swarmsweep.kernels.declare.digests import Digests
 from swarmsweep.store.manifest import (
     AlgorithmRecord,
     Manifest,
@@ -58,18 +58,14 @@ def extend(
             f"{where} holds another study:{listed}\nRestore the settings to resume it, or use a "
             f"new folder.{advice}{_python_note(stored, asked)}"
         )
+    added = [each for each in asked.environments if each not in stored.environments]
     return replace(
         stored,
         options=options,
         problems=list(problems.values()),
         algorithms=list(algorithms.values()),
         seeds=pack_seeds(np.union1d(unpack_seeds(stored.seeds), unpack_seeds(asked.seeds))),
-        environments=stored.environments
-        + [
-            environment
-            for environment in asked.environments
-            if environment not in stored.environments
-        ],
+        environments=stored.environments + added,
     )
 
 
@@ -128,7 +124,7 @@ def _tolerance_text(manifest: Manifest) -> str:
     return " and ".join(given) or "the default"
 
 
-def _changed(what: str, old: Any, new: Any) -> Iterator[str]:
+def _changed(what: str, old: object, new: object) -> Iterator[str]:
     if old != new:
         yield f"{what} was {old}, and is now {new}"
 
@@ -144,9 +140,8 @@ def _study_differences(stored: Manifest, asked: Manifest) -> Iterator[str]:
     if any(plans):
         labels = (", ".join(algorithm.label for algorithm in m.algorithms) for m in (stored, asked))
         yield from _changed("the algorithm", *labels)
-        yield from _changed(
-            "what is varied", *(plan["vary"] if plan else "nothing" for plan in plans)
-        )
+        varied = (plan["vary"] if plan else "nothing" for plan in plans)
+        yield from _changed("what is varied", *varied)
     if plans[0] and plans[1] and not {*plans[0]["settings"]} <= {*plans[1]["settings"]}:
         for key in ("design", "points"):
             yield from _changed(key, plans[0][key], plans[1][key])
@@ -170,30 +165,23 @@ def _tuning_differences(stored: Manifest, asked: Manifest) -> Iterator[str]:
 def problem_differences(old: ProblemRecord, new: ProblemRecord) -> list[str]:
     found = list(_changed("the number of variables", len(old.variables), len(new.variables)))
     for before, now in zip(old.variables, new.variables, strict=False):
-        for key, words in (
-            ("lower", "lower bound"),
-            ("upper", "upper bound"),
-            ("step", "step"),
-            ("values", "list of values"),
-        ):
-            found += _changed(f"the {words} of {before['name']}", before[key], now[key])
+        name = before["name"]
+        found += _changed(f"the lower bound of {name}", before["lower"], now["lower"])
+        found += _changed(f"the upper bound of {name}", before["upper"], now["upper"])
+        found += _changed(f"the step of {name}", before["step"], now["step"])
+        found += _changed(f"the list of values of {name}", before["values"], now["values"])
     for key in ("maximise", "equality_tolerance", "best_f"):
         found += _changed(key, getattr(old, key), getattr(new, key))
     if old.best_f == new.best_f and old.target != new.target and not found:
         found += _changed("the success tolerance", old.success, new.success)
-    found += _code_differences(old, new)
+    found += _code_differences(old.digests, new.digests)
     if found or (old.code and new.code):  # then the fingerprint is made of what has been compared
         return found
     return list(_changed("its fingerprint", old.fingerprint, new.fingerprint))
 
 
-def _code_differences(*records: ProblemRecord | AlgorithmRecord) -> Iterator[str]:
-    """By the digests of format 1, if that is all that one of the two has."""
-    is_format1 = any(record.code_format1 is None for record in records)
-    old, new = (
-        record.code_format1 or record.code if is_format1 else record.code for record in records
-    )
-    if names := [name for name in {**old, **new} if old.get(name) != new.get(name)]:
+def _code_differences(old: Digests, new: Digests) -> Iterator[str]:
+    if names := old.changed_in(new):
         yield f"its code has changed ({', '.join(names)})"
 
 
@@ -201,7 +189,7 @@ def definition_differences(old: AlgorithmRecord, new: AlgorithmRecord) -> Iterat
     yield from _changed("the algorithm", old.name, new.name)
     if old.name == new.name:
         yield from _changed("its revision", old.revision, new.revision)
-    yield from _code_differences(old, new)
+    yield from _code_differences(old.digests, new.digests)
     for name in old.defaults.keys() & new.defaults.keys():
         yield from _changed(f"the default of {name}", old.defaults[name], new.defaults[name])
 
@@ -232,9 +220,6 @@ def _values(algorithm: AlgorithmRecord, name: str) -> str:
 
 def _python_note(stored: Manifest, asked: Manifest) -> str:
     old, new = (m.environments[0]["software"]["python"].rpartition(".")[0] for m in (stored, asked))
-    codes = [problem.code for problem in asked.problems] + [
-        algorithm.code for algorithm in asked.algorithms
-    ]
-    if old == new or not any(codes):
+    if old == new or not asked.has_users_code:
         return ""
     return f" Your code is compared as bytecode, so resume with Python {old}, not {new}."

@@ -11,12 +11,11 @@ finished.
 import contextlib
 import os
 from pathlib import Path
-from typing import Any
 
 import pyarrow as pa
 
 from swarmsweep.errors import InputError, RunError
-from swarmsweep.store.base import Store, StoredPart
+from swarmsweep.store.base import Source, Store, StoredPart
 from swarmsweep.store.layout import DAMAGED, KINDS, MANIFEST, NEXT, PARTS, check_places
 from swarmsweep.store.manifest import Manifest, parse_manifest
 from swarmsweep.store.parquet import is_whole
@@ -70,7 +69,7 @@ class FolderStore(Store):
             raise cannot_write(self.path, error) from None
         self.manifest = manifest
 
-    def sources(self, kind: str) -> list[Any]:
+    def sources(self, kind: str) -> list[Source]:
         if kind == "traces" and not self.manifest.trace:
             return []
         paths = [self.path / kind / name for name in sorted(self.names)]

@@ -4,12 +4,16 @@ import functools
 import json
 import math
 from dataclasses import asdict, dataclass, field
-from typing import Any, TypedDict
+from typing import Any, Self, TypedDict
 
 import msgspec
 import numpy as np
 
 from swarmsweep.errors import InputError
+from swarmsweep.kernels.declare.algorithm import Algorithm
+from swarmsweep.kernels.declare.digests import Digests
+from swarmsweep.kernels.declare.parameters import Value
+from swarmsweep.problems.definition import Definition
 
 # Format 2 adds revisions, and a digest of users' code that sees more. The defaults of their fields
 # are what format 1 means by leaving them out. `ran_as` and `counts_failures` need no new format: a
@@ -17,7 +21,20 @@ from swarmsweep.errors import InputError
 FORMAT = 2
 COMPILED, PYTHON = "compiled", "python"
 UNCHECKED = "by a swarmsweep that did not hold compiled algorithms to their Python"
-Value = bool | int | float | str
+
+
+class VariableRecord(TypedDict):
+    name: str
+    lower: float
+    upper: float
+    step: float
+    values: list[float]
+
+
+class Environment(TypedDict):
+    software: dict[str, str]
+    system: str
+    cpu: str
 
 
 @dataclass(frozen=True)
@@ -25,7 +42,7 @@ class ProblemRecord:
     id: str
     origin: str  # what names it in a study file
     fingerprint: str
-    variables: list[dict[str, Any]]
+    variables: list[VariableRecord]
     maximise: bool
     equality_tolerance: float
     best_f: float | None
@@ -34,6 +51,34 @@ class ProblemRecord:
     code: dict[str, str]  # for a user's problem, a digest of each function and constant
     seconds_per_evaluation: float  # a rough figure that fixes the size of batches
     code_format1: dict[str, str] | None = None  # None if `code` itself is of format 1
+
+    @classmethod
+    def of(cls, problem: Definition, options: "Options", fingerprint: str, seconds: float) -> Self:
+        variables = [
+            VariableRecord(
+                name=v.name, lower=v.lower, upper=v.upper, step=v.step, values=[*v.values]
+            )
+            for v in problem.variables
+        ]
+        target, success = problem.target(options.rtol, options.atol)
+        return cls(
+            problem.id,
+            problem.origin,
+            fingerprint,
+            variables,
+            problem.maximise,
+            problem.equality_tolerance,
+            problem.best_f,
+            target,
+            success,
+            problem.code.parts,
+            seconds,
+            problem.code.format1,
+        )
+
+    @property
+    def digests(self) -> Digests:
+        return Digests(self.code, self.code_format1)
 
 
 @dataclass(frozen=True)
@@ -50,6 +95,24 @@ class AlgorithmRecord:
     # How a user's "rule" and "optimiser" ran: as "python", or in some runs "compiled" and held to
     # their Python. None if a release that did not hold them made the runs, and for a built-in.
     ran_as: dict[str, str] | None = None
+
+    @classmethod
+    def of(cls, label: str, algorithm: Algorithm, configs: dict[str, dict[str, Value]]) -> Self:
+        return cls(
+            label,
+            algorithm.name,
+            algorithm.origin,
+            {parameter.name: parameter.default for parameter in algorithm.parameters},
+            configs,
+            algorithm.digests.parts,
+            algorithm.optimiser.failure,
+            algorithm.revision,
+            algorithm.digests.format1,
+        )
+
+    @property
+    def digests(self) -> Digests:
+        return Digests(self.code, self.code_format1)
 
 
 class SensitivityPlan(TypedDict):
@@ -83,7 +146,7 @@ class Options:
     sensitivity: SensitivityPlan | None = None
     tuning: TuningPlan | None = None
 
-    def given(self) -> dict[str, Any]:
+    def given(self) -> dict[str, object]:
         return {name: value for name, value in asdict(self).items() if value is not None}
 
 
@@ -96,17 +159,13 @@ class Manifest:
     evaluations: int | str | None  # see sweep/budget.py
     trace: int
     options: Options
-    environments: list[dict[str, Any]] = field(default_factory=list)
+    environments: list[Environment] = field(default_factory=list)
     counts_failures: bool = False  # whether every run has its failed_evaluations
 
     @functools.cached_property
     def cells(self) -> dict[tuple[str, str, str], int]:
         """Each (problem, algorithm, config), numbered in the study's order."""
-        pairs = [
-            (algorithm.label, config)
-            for algorithm in self.algorithms
-            for config in algorithm.configs
-        ]
+        pairs = [(record.label, config) for record in self.algorithms for config in record.configs]
         keys = ((problem.id, *pair) for problem in self.problems for pair in pairs)
         return {key: number for number, key in enumerate(keys)}
 
@@ -116,12 +175,15 @@ class Manifest:
         return len(self.problems) * configs * sum(len(range(*span)) for span in self.seeds)
 
     @property
+    def has_users_code(self) -> bool:
+        return any(p.code for p in self.problems) or any(a.code for a in self.algorithms)
+
+    @property
     def budget_text(self) -> str:
+        if self.options.protocol and self.evaluations == self.options.protocol:
+            return f"that of {self.evaluations}"
         if isinstance(self.evaluations, str):
-            is_protocols = self.evaluations == self.options.protocol
-            return (
-                f"that of {self.evaluations}" if is_protocols else f"{self.evaluations} evaluations"
-            )
+            return f"{self.evaluations} evaluations"
         if self.generations is None:
             return f"{self.evaluations:,} evaluations"
         return f"{self.generations:,} generations"
@@ -139,27 +201,27 @@ class Manifest:
     def to_json(self) -> bytes:
         study = asdict(self) | {"options": self.options.given()}
         environments = study.pop("environments")
-        whole = {
-            "tool": "swarmsweep",
-            "format": FORMAT,
-            "study": study,
-            "environments": environments,
-        }
+        header = {"tool": "swarmsweep", "format": FORMAT}
+        whole = {**header, "study": study, "environments": environments}
         return dump_json(whole, indent=1).encode() + b"\n"
 
 
-def dump_json(value: Any, indent: int | None = None) -> str:
+def cell_label(algorithm: str, config: str) -> str:
+    return algorithm if config == "default" else f"{algorithm} {config}"
+
+
+def dump_json(value: object, indent: int | None = None) -> str:
     return json.dumps(_spell_infinity(value), indent=indent, allow_nan=False)
 
 
 def load_json(text: str | bytes) -> Any:
-    def read_infinity(entry: dict[str, Any]) -> Any:
+    def read_infinity(entry: dict[str, str]) -> object:
         return float(entry["float"]) if entry in ({"float": "inf"}, {"float": "-inf"}) else entry
 
     return json.loads(text, object_hook=read_infinity)
 
 
-def _spell_infinity(value: Any) -> Any:
+def _spell_infinity(value: object) -> object:
     """JSON has no infinity, so it is stored as {"float": "inf"}."""
     if isinstance(value, dict):
         return {key: _spell_infinity(item) for key, item in value.items()}
@@ -190,24 +252,8 @@ def parse_manifest(data: bytes, where: str) -> Manifest:
         ) from None
 
 
-class _Variable(TypedDict):
-    name: str
-    lower: float
-    upper: float
-    step: float
-    values: list[float]
-
-
-class _Environment(TypedDict):
-    software: dict[str, str]
-    system: str
-    cpu: str
-
-
 def _check(manifest: Manifest) -> None:
     """What the types of its fields do not say."""
-    msgspec.convert(manifest.environments, list[_Environment])
-    msgspec.convert([problem.variables for problem in manifest.problems], list[list[_Variable]])
     if not all(
         len(span) == 3 and 0 <= span[0] < span[1] <= 2**53 and span[2] > 0
         for span in manifest.seeds

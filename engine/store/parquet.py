@@ -2,7 +2,7 @@
 
 import zlib
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -62,6 +62,16 @@ WITNESSES_KEY = "swarmsweep.witnesses"  # there too; see sweep/recheck.py
 _BLANK = b"0" * 8
 
 
+class Checkpoint(TypedDict):
+    """A run's best point at one of a protocol's checkpoints, as in CHECKPOINTS."""
+
+    evaluations: int
+    f: float
+    violated: int
+    mean_violation: float
+    c: list[int]
+
+
 def runs_schema(manifest: Manifest) -> pa.Schema:
     """There is a column for every parameter of every algorithm, null where it does not apply.
 
@@ -94,7 +104,7 @@ class Encoder:
     ROW_GROUP = 2**17
 
     def __init__(self, traces: bool) -> None:
-        self._options: dict[str, Any] = {"use_dictionary": True}
+        self._options: dict[str, object] = {"use_dictionary": True}
         if traces:
             self._options = {
                 "use_dictionary": [*KEYS, "feasible_fraction"],

@@ -2,34 +2,32 @@
 
 import json
 from collections.abc import Mapping
-from typing import Any
+from pathlib import Path
 
 import numpy as np
 
-from swarmsweep.store.base import CellKey, StoredPart, notes_of, open_file, stretches
+from swarmsweep.store.base import CellKey, Source, StoredPart, notes_of, open_file, stretches
 from swarmsweep.store.parquet import KEYS, TIMINGS_KEY, Encoder
 
 Kept = Mapping[CellKey, np.ndarray]  # the seeds to keep
 
 
-def seeds_in(source: Any) -> dict[CellKey, np.ndarray]:
+def seeds_in(source: Source) -> dict[CellKey, np.ndarray]:
     """Of a runs file, in its own order."""
     with open_file(source) as file:
         table = file.read([*KEYS, "seed"])
-    seeds, found = np.asarray(table["seed"]), {}  # type: ignore[var-annotated]
+    seeds, found = np.asarray(table["seed"]), dict[CellKey, np.ndarray]()
     for cell, rows in stretches(table):
         found[cell] = np.r_[found.get(cell, seeds[:0]), seeds[rows]]
     return found
 
 
-def subset(name: str, runs: Any, traces: Any, kept: Kept) -> StoredPart:
-    """`runs` and `traces` are the part's files. `traces` may be None."""
-    return StoredPart(
-        name, subset_file(name, runs, kept, False), traces and subset_file(name, traces, kept, True)
-    )
+def subset(name: str, runs: Path, traces: Path | None, kept: Kept) -> StoredPart:
+    kept_traces = subset_file(name, traces, kept, True) if traces else None
+    return StoredPart(name, subset_file(name, runs, kept, False), kept_traces)
 
 
-def subset_file(name: str, source: Any, kept: Kept, is_traces: bool) -> bytearray:
+def subset_file(name: str, source: Source, kept: Kept, is_traces: bool) -> bytearray:
     encoder = Encoder(is_traces)
     with open_file(source) as file:
         for group in range(file.num_row_groups):

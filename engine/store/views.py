@@ -4,12 +4,11 @@ import functools
 import warnings
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from swarmsweep.errors import InputError
-from swarmsweep.store.base import CellKey, Store, StoredPart, own_buffer
+from swarmsweep.store.base import CellKey, Source, Store, StoredPart, own_buffer
 from swarmsweep.store.extension import (
     definition_differences,
     problem_differences,
@@ -24,9 +23,9 @@ class View(Store):
 
     def __init__(self, manifest: Manifest, stores: list[Store]) -> None:
         self.manifest, self._stores = manifest, stores
-        self._sources: dict[str, list[Any]] = {}
+        self._sources: dict[str, list[Source]] = {}
 
-    def sources(self, kind: str) -> list[Any]:
+    def sources(self, kind: str) -> list[Source]:
         """A file that is wanted whole is read where it is. Any other is copied to memory."""
         if kind == "traces" and not self.manifest.trace:
             return []

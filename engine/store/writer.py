@@ -19,12 +19,7 @@ from swarmsweep.store.parquet import Encoder, is_whole, runs_schema
 from swarmsweep.store.replacement import finish_taking_out, take_out, unfinished_labels
 from swarmsweep.store.soundness import excess_of
 
-_NOT_CONTENT = {
-    LOCK,
-    MARKER,
-    f".{MANIFEST}.tmp",
-    ".DS_Store",
-}  # what a start that was killed can leave
+_NOT_CONTENT = {LOCK, MARKER, f".{MANIFEST}.tmp", ".DS_Store"}  # what a killed start can leave
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 

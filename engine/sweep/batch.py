@@ -258,11 +258,9 @@ def _trace_table(
     fields = [f.with_type(columns[f.name].type) if f.name in KEYS else f for f in TRACES]
     table = pa.Table.from_pydict(columns, schema=pa.schema(fields))
     lengths = trace_length(population, totals, every)  # a user's optimiser may stop early
-    return (
-        table
-        if lengths.min() == rows
-        else table.filter((np.arange(rows) < lengths[:, None]).ravel())
-    )
+    if lengths.min() == rows:
+        return table
+    return table.filter((np.arange(rows) < lengths[:, None]).ravel())
 
 
 def _runs_table(segment: Segment, outputs: list[Output], batch: Batch) -> pa.Table:

@@ -2,13 +2,12 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
 
 from swarmsweep.errors import InputError, parse_value, whole_number
 from swarmsweep.problems.catalogue import PROTOCOLS
 from swarmsweep.problems.definition import Definition
+from swarmsweep.store.manifest import ProblemRecord
 from swarmsweep.sweep import limits
-from swarmsweep.sweep.protocol import checkpoints_of
 
 DEFAULT_EVALUATIONS = 25_050  # 50 particles and 500 generations, as in Jan et al.
 
@@ -20,15 +19,15 @@ class Budget:
     generations: int | None
     evaluations: int | str | None
 
-    def of(self, population: int, problem: Definition) -> int:
+    def of(self, population: int, problem: Definition | ProblemRecord) -> int:
         if not isinstance(self.evaluations, str):
             return self.evaluations or population * ((self.generations or 0) + 1)
         if self.evaluations in PROTOCOLS:
-            return checkpoints_of(self.evaluations, problem)[-1]
-        return int(self.evaluations.removesuffix("D")) * len(problem.names)
+            return PROTOCOLS[self.evaluations].checkpoints(len(problem.variables))[-1]
+        return int(self.evaluations.removesuffix("D")) * len(problem.variables)
 
 
-def read_budget(generations: Any, evaluations: Any, protocol: str | None) -> Budget:
+def read_budget(generations: object, evaluations: object, protocol: str | None) -> Budget:
     if protocol:
         return Budget(None, int(PROTOCOLS[protocol].settings.get("evaluations", 0)) or protocol)
     if generations is not None and evaluations is not None:

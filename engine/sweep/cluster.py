@@ -8,7 +8,8 @@ import pkgutil
 import time
 import warnings
 from collections.abc import Iterator
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
 from swarmsweep.errors import InputError, RunError
@@ -17,6 +18,9 @@ from swarmsweep.sweep.crashes import CrashNote
 from swarmsweep.sweep.plan import Plan
 from swarmsweep.sweep.pool import BUILD, OTHER_BUILD, run_pickled, task_arguments
 from swarmsweep.sweep.surroundings import Surroundings
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
 
 _BUILD_NAME = "swarmsweep.sweep.pool:BUILD"
 _TASKS_PER_THREAD = 2
@@ -29,7 +33,7 @@ _FOR_CHILDREN = (
 )
 
 
-def _distributed() -> Any:
+def _distributed() -> ModuleType:
     try:
         import distributed
     except ImportError:
@@ -37,7 +41,7 @@ def _distributed() -> Any:
     return distributed
 
 
-def connect(address: str) -> Any:
+def connect(address: str) -> "Client":
     if not address.strip():
         raise InputError("--scheduler needs an address, such as tcp://HOST:8786.")
     client = _distributed().Client
@@ -50,20 +54,17 @@ def connect(address: str) -> Any:
         ) from None
 
 
-def check_client(client: Any) -> None:
+def check_client(client: object) -> None:
     if not isinstance(client, _distributed().Client) or client.status != "running":
         raise InputError(f"client must be a running dask.distributed.Client, not {client!r}.")
 
 
 def _is_local(address: str) -> bool:
-    return address.startswith("inproc") or urlsplit(address).hostname in (
-        "127.0.0.1",
-        "::1",
-        "localhost",
-    )
+    names = ("127.0.0.1", "::1", "localhost")
+    return address.startswith("inproc") or urlsplit(address).hostname in names
 
 
-def _check_scheduler(client: Any) -> None:
+def _check_scheduler(client: "Client") -> None:
     """It unpickles every task. The question is put by a function that it is sure to have."""
     try:
         client.run_on_scheduler(pkgutil.resolve_name, _BUILD_NAME)
@@ -71,7 +72,7 @@ def _check_scheduler(client: Any) -> None:
         raise _lacking(f"The Dask scheduler at {client.scheduler.address}", error) from None
 
 
-def _check_workers(client: Any, addresses: list[str]) -> None:
+def _check_workers(client: "Client", addresses: list[str]) -> None:
     if not addresses:
         return
     builds = client.run(pkgutil.resolve_name, _BUILD_NAME, workers=addresses, on_error="return")
@@ -89,7 +90,7 @@ def _lacking(machine: str, error: Exception) -> RunError:
     )
 
 
-def _finished(futures: set[Any]) -> list[Any]:
+def _finished(futures: set["Future"]) -> list["Future"]:
     """Polls, since `distributed.wait` works only with the default client."""
     deadline = time.monotonic() + _PATIENCE
     while (
@@ -101,11 +102,11 @@ def _finished(futures: set[Any]) -> list[Any]:
 
 
 def run_on_cluster(
-    plan: Plan, numbers: list[int], client: Any
+    plan: Plan, numbers: list[int], client: "Client"
 ) -> Iterator[tuple[int, FinishedPart]]:
     distributed = _distributed()
     waiting, warned = numbers[::-1], False
-    flying: set[Any] = set()
+    flying: set[Future] = set()
     checked: set[str] = set()
     # The environment may hold secrets, so it goes only to a cluster on this machine.
     here = Surroundings.here(with_environment=_is_local(client.scheduler.address))

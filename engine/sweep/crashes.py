@@ -31,9 +31,7 @@ def run_watched(
     parts = {p for a in algorithms for p in (a.rule, a.optimiser) if isinstance(p, UsersPart)}
     if not (problems or parts):
         return run_batch(batch, launcher)
-    functions = [
-        function for problem in problems if problem.interpreted for function in problem.functions
-    ]
+    functions = [function for p in problems if p.interpreted for function in p.functions]
     for part in parts:
         if part.interpreted:
             functions += part.functions or Digest(part.function, {}).functions
@@ -48,9 +46,9 @@ def _describe(stack: Stack) -> str | None:
     problem, label = segment.problem.id, segment.method.label
     if run is None:
         x = held_in(stack, np.ndarray, "x")
-        return (
-            None if x is None else f"Problem {problem} failed outside any run, at x = {x.tolist()}"
-        )
+        if x is None:
+            return None
+        return f"Problem {problem} failed outside any run, at x = {x.tolist()}"
     seed = run.seeds[run.first + (run.lane if run.lane < run.lanes else 0)]
     if run.arrays["values"][INEQUALITIES] >= 0:  # it is negative while a point is evaluated
         return f"Algorithm {label} failed on {problem} with seed {seed}"

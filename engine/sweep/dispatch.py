@@ -4,13 +4,12 @@ import pickle
 import time
 import warnings
 from collections.abc import Generator
-from typing import Any
 
 from swarmsweep.errors import InputError
 from swarmsweep.own.code.shipping import CannotShip
 from swarmsweep.sweep.batch import FinishedPart
 from swarmsweep.sweep.local import run_here
-from swarmsweep.sweep.machine import cores
+from swarmsweep.sweep.machine import Cluster, cores
 from swarmsweep.sweep.plan import Plan
 from swarmsweep.sweep.sharing import reason_for_one_process, warn_of_sharing, warn_once
 from swarmsweep.sweep.study import Study
@@ -18,7 +17,7 @@ from swarmsweep.sweep.study import Study
 _WORTH_A_POOL = 3.0  # seconds of work; a worker takes about one to start
 
 
-def check_workers(study: Study, jobs: int | None, client: Any) -> None:
+def check_workers(study: Study, jobs: int | None, client: Cluster) -> None:
     if client is not None or (jobs or 1) > 1:
         if obstacle := cannot_travel(study):
             raise InputError(f"{obstacle} Create that object inside the function, or use jobs=1.")
@@ -49,7 +48,7 @@ def default_jobs(study: Study) -> int:
 
 
 def finished_parts(
-    plan: Plan, jobs: int | None, client: Any, seconds_to_come: float
+    plan: Plan, jobs: int | None, client: Cluster, seconds_to_come: float
 ) -> Generator[tuple[int, FinishedPart], None, None]:
     waiting = list(plan.sizes)
     if client is not None:

@@ -1,7 +1,7 @@
 """What a study would cost, from a short trial of each algorithm on each problem."""
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -89,21 +89,14 @@ def _trial(study: Study, problem: Definition, method: Method) -> tuple[float, fl
     sizes = method.populations(problem)
     budgets = [study.budget.of(size, problem) for size in sizes]
     rows = sum(map(trace_length, sizes, budgets, [study.trace] * len(sizes))) / len(sizes)
-    name, config = next(iter(method.configs.items()))
-    first = replace(method, configs={name: config})
+    first = method.only(list(method.configs)[:1])
     is_alone = problem.interpreted or method.algorithm.optimiser.solo
     lanes = 1 if is_alone else min(LANES, len(study.seeds) * len(sizes))
     interruptibly(method.algorithm.prepare)
 
     def run(evaluations: int) -> _Trial:
-        trial = Study(
-            (problem,),
-            (first,),
-            np.arange(lanes),
-            Budget(None, evaluations),
-            study.trace,
-            Options(),
-        )
+        seeds, budget = np.arange(lanes), Budget(None, evaluations)
+        trial = Study((problem,), (first,), seeds, budget, study.trace, Options())
         plan = Plan(trial, MemoryStore(trial.manifest()))
         batches = [plan.batch(number) for number in plan.sizes]
         start = time.perf_counter()

@@ -3,7 +3,6 @@
 import contextlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from swarmsweep.errors import InputError, match_name, whole_number
 from swarmsweep.own.routes.route import WrongRoute
@@ -24,7 +23,7 @@ from swarmsweep.sweep.holding import (
     wanted_tapes,
 )
 from swarmsweep.sweep.local import calling
-from swarmsweep.sweep.machine import cores
+from swarmsweep.sweep.machine import Cluster, cores
 from swarmsweep.sweep.plan import Plan
 from swarmsweep.sweep.progress import progress_bar
 from swarmsweep.sweep.recheck import recheck
@@ -38,8 +37,8 @@ def execute(
     study: Study,
     out: Path | None,
     jobs: int | None,
-    client: Any = None,
-    replace: Any = None,
+    client: Cluster = None,
+    replace: object = None,
     *,
     earlier: Store | None = None,
     seconds_to_come: float = 0,
@@ -96,7 +95,7 @@ def execute(
                 take_back(study, store, wrong, found_there)
 
 
-def labels_to_replace(study: Study, out: Path | None, given: Any) -> list[str]:
+def labels_to_replace(study: Study, out: Path | None, given: object) -> list[str]:
     if given is None:
         return []
     if out is None:
@@ -108,7 +107,7 @@ def labels_to_replace(study: Study, out: Path | None, given: Any) -> list[str]:
 
 
 def _run_missing(
-    study: Study, store: Store, jobs: int | None, client: Any, seconds_to_come: float
+    study: Study, store: Store, jobs: int | None, client: Cluster, seconds_to_come: float
 ) -> None:
     plan = Plan(study, store)
     if client is None:
@@ -141,7 +140,7 @@ def _losing(calls: int) -> Iterator[None]:
         raise
 
 
-def check_jobs(jobs: Any) -> int | None:
+def check_jobs(jobs: object) -> int | None:
     if jobs is None:
         return None
     return cores() if jobs == -1 else whole_number("jobs", jobs, 1, 4096)

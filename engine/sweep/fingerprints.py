@@ -5,12 +5,10 @@ have given the name to several problems in turn. So a `file.py:name` in a study 
 ` @FINGERPRINT`, and must then lead to that code.
 """
 
-import hashlib
 import re
 import warnings
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
 
 from swarmsweep.errors import InputError
 from swarmsweep.kernels.declare.algorithm import Algorithm
@@ -26,11 +24,7 @@ def marked(reference: str, fingerprint: str) -> str:
     return f"{reference} @{fingerprint}"
 
 
-def fingerprint_of_code(digests: Mapping[str, str]) -> str:
-    return hashlib.sha256(repr(sorted(digests.items())).encode()).hexdigest()[:16]
-
-
-def checked_problems(entry: Any) -> list[Definition]:
+def checked_problems(entry: object) -> list[Definition]:
     reference, expected = _split(entry)
     problems = select_problems(reference)
     if expected and [problem.fingerprint for problem in problems] != [expected]:
@@ -38,10 +32,10 @@ def checked_problems(entry: Any) -> list[Definition]:
     return problems
 
 
-def checked_algorithm(entry: Any) -> Algorithm:
+def checked_algorithm(entry: object) -> Algorithm:
     reference, expected = _split(entry)
     algorithm = get_algorithm(reference)
-    if expected and fingerprint_of_code(algorithm.digests) != expected:
+    if expected and algorithm.digests.fingerprint != expected:
         raise _other_code(reference, expected, "algorithm")
     return algorithm
 
@@ -66,7 +60,7 @@ def warn_of_twins(problems: Iterable[Definition], algorithms: Iterable[Algorithm
         functions = tuple(id(getattr(part, "function", part)) for part in parts)
         if algorithm.digests and functions not in seen:  # one function may be given two names
             seen.add(functions)
-            code = [part.digests or part.name for part in parts]
+            code = [part.digests.parts or part.name for part in parts]
             by_code[repr((code, algorithm.parameters))][algorithm.name] = None
     for names in by_code.values():
         _warn_of_loop("Algorithms", list(names), "one function", "search(run, rng, k=k)")
@@ -82,12 +76,12 @@ def _warn_of_loop(noun: str, names: list[str], shared: str, example: str) -> Non
         )
 
 
-def _split(entry: Any) -> tuple[Any, str | None]:
+def _split(entry: object) -> tuple[object, str | None]:
     found = _MARKED.fullmatch(entry) if isinstance(entry, str) else None
     return (found[1], found[2]) if found else (entry, None)
 
 
-def _other_code(reference: str, expected: str, noun: str) -> InputError:
+def _other_code(reference: object, expected: str, noun: str) -> InputError:
     return InputError(
         f"{reference} is not the {noun} that the study was run with. Its code, a constant that it "
         "reads or the minor version of Python differs. Restore that, or to run it as it is now, "

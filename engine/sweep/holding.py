@@ -6,7 +6,6 @@ and then on the tape of a real run, before that run is stored.
 """
 
 import contextlib
-import dataclasses
 import hashlib
 import itertools
 import time
@@ -56,7 +55,8 @@ class _Case(NamedTuple):
     def name(self, is_real: bool) -> str:
         """Any seed stands for all."""
         algorithm = self.method.algorithm
-        facts = algorithm.name, algorithm.digests, self.settings.tolist(), self.budget, is_real
+        code = algorithm.digests.parts
+        facts = algorithm.name, code, self.settings.tolist(), self.budget, is_real
         return hashlib.sha256(repr((self.problem.fingerprint, facts)).encode()).hexdigest()[:16]
 
     def kind(self) -> object:
@@ -203,8 +203,7 @@ def _cases(study: Study, method: Method) -> list[_Case]:
     pairs = zip(itertools.cycle(problems), itertools.cycle(names))
     cases = []
     for problem, name in itertools.islice(pairs, max(len(problems), len(names))):
-        alone = dataclasses.replace(method, configs={name: method.configs[name]})
-        settings = encode_settings(alone, problem)[0]
+        settings = encode_settings(method.only([name]), problem)[0]
         budget = study.budget.of(int(settings[0]), problem)
         cases.append(_Case(problem, method, settings, int(study.seeds[0]), budget))
     return cases

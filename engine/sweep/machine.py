@@ -4,14 +4,20 @@ import functools
 import platform
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias
 
 import llvmlite.binding
 import numba
 import numpy as np
 import pyarrow as pa
 
+from swarmsweep.store.manifest import Environment
 from swarmsweep.version import __version__
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+Cluster: TypeAlias = "Client | None"
 
 
 @functools.cache
@@ -30,7 +36,7 @@ def cores() -> int:
     return int(joblib.cpu_count())
 
 
-def environment() -> dict[str, Any]:
+def environment() -> Environment:
     packages = {library.__name__: library.__version__ for library in (np, numba, pa)}
     packages["joblib"] = version("joblib")
     return {

@@ -24,17 +24,17 @@ _LONGEST_LABEL = 200  # which also ends the reading of a dict that holds itself
 class Overridden:
     """As `params`: those of a study file, and the flags that override the whole file."""
 
-    params: Any
-    flags: Mapping[str, Any]
+    params: object
+    flags: Mapping[str, object]
 
 
 class Entrant(NamedTuple):
     label: str
     algorithm: Algorithm
-    params: Any  # its own table
+    params: object  # its own table
 
 
-def assign(entrants: Sequence[Entrant], params: Any) -> list[dict[str, Any]]:
+def assign(entrants: Sequence[Entrant], params: object) -> list[dict[str, object]]:
     """For each entrant, what is given for its parameters. The values are not yet checked."""
     given = params if isinstance(params, Overridden) else Overridden(params, {})
     shared, aimed = _shared_and_aimed(given.params, entrants)
@@ -64,7 +64,7 @@ def assign(entrants: Sequence[Entrant], params: Any) -> list[dict[str, Any]]:
     return assigned
 
 
-def own_values(table: Any, label: str, algorithm: Algorithm) -> dict[str, Any]:
+def own_values(table: object, label: str, algorithm: Algorithm) -> dict[str, object]:
     """From a table that is for one algorithm. A key may begin with its label or its name."""
     pairs = []
     for prefix, name, value in _entries(table):
@@ -76,11 +76,11 @@ def own_values(table: Any, label: str, algorithm: Algorithm) -> dict[str, Any]:
 
 
 def _shared_and_aimed(
-    table: Any, entrants: Sequence[Entrant]
-) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
+    table: object, entrants: Sequence[Entrant]
+) -> tuple[dict[str, object], dict[str, dict[str, object]]]:
     """The values that are under bare names, and those for each label."""
     labels = [entrant.label for entrant in entrants]
-    pairs: dict[str | None, list[tuple[Any, Any]]] = {label: [] for label in (None, *labels)}
+    pairs: dict[str | None, list[tuple[str, object]]] = {label: [] for label in (None, *labels)}
     for prefix, name, value in _entries(table):
         pairs[None if prefix is None else _label(prefix, name, labels)].append((name, value))
     known = [parameter for entrant in entrants for parameter in entrant.algorithm.parameters]
@@ -90,7 +90,7 @@ def _shared_and_aimed(
     }
 
 
-def _entries(table: Any, path: str = "") -> Iterator[tuple[str | None, Any, Any]]:
+def _entries(table: object, path: str = "") -> Iterator[tuple[str | None, str, object]]:
     """Each value, after its label and name. TOML makes a table of what comes before each dot."""
     if table is not None and not isinstance(table, Mapping):
         raise InputError(
@@ -114,7 +114,9 @@ def _label(given: str, name: str, labels: list[str]) -> str:
     return match_name("label", given, labels, hint)
 
 
-def _matched(kind: str, pairs: list[tuple[Any, Any]], known: Sequence[Parameter]) -> dict[str, Any]:
+def _matched(
+    kind: str, pairs: list[tuple[str, object]], known: Sequence[Parameter]
+) -> dict[str, object]:
     names = [name for name, _ in pairs]
     if repeated := [name for name in names if names.count(name) > 1]:
         raise InputError(f"The {kind} {repeated[0]!r} is given twice. Remove one.")
@@ -131,7 +133,7 @@ def _warn_of_different_optimisers(name: str, takers: list[Entrant]) -> None:
 
     def identity(algorithm: Algorithm) -> tuple[object, ...]:
         parts = (algorithm.optimiser, _owner(algorithm, name))
-        return tuple((part.name, *part.digests.items()) for part in parts)
+        return tuple((part.name, part.digests.fingerprint) for part in parts)
 
     if len({identity(entrant.algorithm) for entrant in takers}) > 1:
         labels = ", ".join(entrant.label for entrant in takers)

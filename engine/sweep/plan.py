@@ -59,6 +59,10 @@ class RunRange:
     stop: int
     seconds_each: float
 
+    @property
+    def pair(self) -> tuple[str, str]:
+        return self.problem.id, self.method.label
+
 
 @dataclass(frozen=True)
 class Size:
@@ -97,30 +101,19 @@ class Plan:
             configs, seeds = self._runs(run_range)
             if len(seeds):
                 used, configs = np.unique(configs, return_inverse=True)
-                names = (self._names[run_range.method.label][i] for i in used)
-                method = replace(
-                    run_range.method, configs={n: run_range.method.configs[n] for n in names}
-                )
+                method = run_range.method.only(self._names[run_range.method.label][i] for i in used)
                 target = self._manifest.problem(run_range.problem.id).target
-                taped = (run_range.problem.id, method.label) in self.taped
+                taped = run_range.pair in self.taped
                 segments.append(Segment(run_range.problem, target, method, configs, seeds, taped))
         first = segments[0]
         cell = first.problem.id, first.method.label, list(first.method.configs)[first.configs[0]]
         name = self._manifest.part_name(cell, int(first.seeds[0]))
-        return Batch(
-            name,
-            segments,
-            self.study.budget,
-            self.study.trace,
-            self.study.options.protocol,
-            self._schema,
-        )
+        study, protocol = self.study, self.study.options.protocol
+        return Batch(name, segments, study.budget, study.trace, protocol, self._schema)
 
     def _runs(self, run_range: RunRange) -> tuple[np.ndarray, np.ndarray]:
         """The config and seed of each missing run."""
-        flags = self._missing[run_range.problem.id, run_range.method.label][
-            run_range.start : run_range.stop
-        ]
+        flags = self._missing[run_range.pair][run_range.start : run_range.stop]
         position, seed = np.divmod(run_range.start + np.flatnonzero(flags), len(self.study.seeds))
         return self._order[run_range.method.label][position], self.study.seeds[seed]
 
@@ -129,9 +122,7 @@ class Plan:
         for run_range in ranges:
             configs, _ = self._runs(run_range)
             runs += len(configs)
-            evaluations += int(
-                self._budgets[run_range.problem.id, run_range.method.label][configs].sum()
-            )
+            evaluations += int(self._budgets[run_range.pair][configs].sum())
             seconds += len(configs) * run_range.seconds_each
         return Size(runs, evaluations, seconds)
 
@@ -143,14 +134,11 @@ class Plan:
             for method in study.methods:
                 sizes = set(method.populations(problem))
                 rows = max(trace_length(n, study.budget.of(n, problem), study.trace) for n in sizes)
-                seconds = (pace + _overhead(problem, method)) * self._budgets[
-                    problem.id, method.label
-                ].mean()
+                budget = self._budgets[problem.id, method.label].mean()
+                seconds = (pace + _overhead(problem, method)) * budget
                 seconds += _SECONDS_PER_RUN + rows * _SECONDS_PER_TRACE_ROW
-                yield (
-                    RunRange(problem, method, 0, len(method.configs) * len(study.seeds), seconds),
-                    rows,
-                )
+                runs = len(method.configs) * len(study.seeds)
+                yield RunRange(problem, method, 0, runs, seconds), rows
 
     def _divide(self) -> list[list[RunRange]]:
         wholes = list(self._wholes())
@@ -200,9 +188,7 @@ def _overhead(problem: Definition, method: Method) -> float:
 
 def _by_shape(method: Method) -> np.ndarray:
     """The method's configs, ordered so that those which can share a block of lanes are together."""
-    shaping = [
-        parameter.name for parameter in method.algorithm.parameters if not parameter.per_lane
-    ]
+    shaping = [p.name for p in method.algorithm.parameters if not p.per_lane]
     shapes: dict[tuple[object, ...], int] = {}
     keys = [tuple(config.get(name) for name in shaping) for config in method.configs.values()]
     return np.argsort([shapes.setdefault(key, len(shapes)) for key in keys], kind="stable")

@@ -53,7 +53,7 @@ def run_pickled(
 
 def task_arguments(
     plan: Plan, number: int, surroundings: Surroundings, note: CrashNote
-) -> tuple[Any, ...]:
+) -> tuple[int, bytes, str, Surroundings, CrashNote]:
     return number, pickle.dumps(plan.batch(number)), BUILD, surroundings, note
 
 

@@ -1,12 +1,11 @@
 """Holding a study to a suite's protocol, and what is recorded at its checkpoints."""
 
-from typing import Any
-
 import numpy as np
 
 from swarmsweep.errors import InputError, match_name
 from swarmsweep.problems.catalogue import PROTOCOLS, SUITES
 from swarmsweep.problems.definition import Definition
+from swarmsweep.store.parquet import Checkpoint
 
 _LEVELS = (1, 0.01, 0.0001)
 
@@ -29,7 +28,7 @@ def checkpoints_of(protocol: str | None, problem: Definition) -> tuple[int, ...]
     return PROTOCOLS[protocol].checkpoints(len(problem.names)) if protocol else ()
 
 
-def checkpoint(problem: Definition, evaluations: int, x: np.ndarray) -> dict[str, Any]:
+def checkpoint(problem: Definition, evaluations: int, x: np.ndarray) -> Checkpoint:
     """The competitions count a violated equality as |h|, with no tolerance taken off."""
     found = problem.evaluate(x)
     size = abs(found.h)

@@ -8,9 +8,9 @@ optimum.
 
 import json
 import warnings
-from typing import Any
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from swarmsweep.errors import InputError, RunError
@@ -27,11 +27,7 @@ MOST_WITNESSES, MOST_REPORTED = 3, 2
 
 def recheck(study: Study, stored: FolderStore) -> list[WrongRoute]:
     """Refuses a changed problem. Returns those whose compiled code is wrong at a stored point."""
-    own = [
-        problem
-        for problem in study.problems
-        if isinstance(problem, FrozenDefinition) and problem.recheck
-    ]
+    own = [p for p in study.problems if isinstance(p, FrozenDefinition) and p.recheck]
     return [wrong for problem in own if (wrong := _recheck(problem, stored))]
 
 
@@ -89,7 +85,7 @@ def _stored_points(
     return witnesses[:MOST_WITNESSES], reported
 
 
-def _ends_of(runs: Any) -> list[Witness]:
+def _ends_of(runs: pa.Table) -> list[Witness]:
     order = np.lexsort((runs["f"], runs["violation"]))
     places = np.unique(order[np.linspace(0, len(order) - 1, MOST_REPORTED).astype(int)])
     ends = (run for run in runs.take(places).to_pylist() if not np.isnan(run["x"]).any())

@@ -1,16 +1,16 @@
 """When compiled code turns out to differ from a user's function, its runs are taken back."""
 
 import warnings
-from typing import Any
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from swarmsweep.own.frozen import FrozenDefinition
 from swarmsweep.own.parts import users_parts
 from swarmsweep.own.routes.agreement import Reported
 from swarmsweep.own.routes.route import WrongRoute
-from swarmsweep.store.base import Store, open_file
+from swarmsweep.store.base import Store
 from swarmsweep.sweep.holding import Miscompiled
 from swarmsweep.sweep.study import Study
 from swarmsweep.sweep.vouching import refuse_miscompiled, ways_of, with_ways
@@ -25,9 +25,7 @@ def start_again(study: Study, store: Store, wrong: WrongRoute, earlier: set[str]
     problem = next(problem for problem in study.problems if problem.id == wrong.problem)
     assert isinstance(problem, FrozenDefinition)
     set_aside = 0
-    for name, source in zip(store.part_names(), store.sources("runs"), strict=True):
-        with open_file(source) as file:
-            table = file.read(["problem", "x", "f", "violation", "seed"])
+    for name, table in store.tables("problem", "x", "f", "violation", "seed"):
         runs = table.filter(pc.field("problem") == problem.id)
         if len(runs) and (name not in earlier or _has_wrong_run(problem, runs)):
             store.discard(name, keep_aside=name in earlier)
@@ -46,9 +44,8 @@ def take_back(study: Study, store: Store, wrong: Miscompiled, earlier: set[str])
     in_python = {problem.id for problem in study.problems if problem.interpreted}
     users = {m.label: m for m in study.methods if part in users_parts(m.algorithm).values()}
     kept = set()
-    for name, source in zip(store.part_names(), store.sources("runs"), strict=True):
-        with open_file(source) as file:
-            runs = file.read(["algorithm", "problem", "evaluations"]).to_pydict()
+    for name, table in store.tables("algorithm", "problem", "evaluations"):
+        runs = table.to_pydict()
         labels = users.keys() & set(runs["algorithm"])
         if name in earlier:
             kept |= labels
@@ -69,7 +66,7 @@ def take_back(study: Study, store: Store, wrong: Miscompiled, earlier: set[str])
         raise refuse_miscompiled(getattr(store, "path", "The study"), store.manifest, min(kept))
 
 
-def _has_wrong_run(problem: FrozenDefinition, runs: Any) -> bool:
+def _has_wrong_run(problem: FrozenDefinition, runs: pa.Table) -> bool:
     if problem.subject.takes_rng:  # a stored point does not say which draws it had
         return False
     x = np.array(runs["x"].to_pylist())

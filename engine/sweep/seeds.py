@@ -4,7 +4,6 @@ import itertools
 import re
 import warnings
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +14,7 @@ _RANGE = re.compile(r"\s*(\d{1,30})\s*:\s*(\d{1,30})\s*(?::\s*([1-9]\d{0,29})\s*
 _WITH_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+")
 
 
-def read_seeds(seeds: Any) -> np.ndarray:
+def read_seeds(seeds: object) -> np.ndarray:
     """Sorted. In a list, START:STOP or START:STOP:STEP may stand for many."""
     if isinstance(seeds, str):
         seeds = _from_text(seeds.strip())
@@ -52,7 +51,7 @@ def _as_range(text: str) -> range | None:
     return range(int(span[1]), int(span[2]), int(span[3] or 1)) if span else None
 
 
-def _from_text(text: str) -> Any:
+def _from_text(text: str) -> object:
     if _WITH_THOUSANDS.fullmatch(text):
         count = text.replace(",", "")
         if ",0" in text:

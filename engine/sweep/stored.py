@@ -67,10 +67,10 @@ def manifest_in(out: Path | None) -> Manifest | None:
 def _record(study: Study, problem: Definition, old: ProblemRecord | None) -> ProblemRecord:
     """Its pace is never compared, and nor is the fingerprint of a new problem."""
     if old is None:
-        return study.record(problem, "", 0.0)
+        return ProblemRecord.of(problem, study.options, "", 0.0)
     is_known = not problem.code and _fingerprint_in_python(problem) == old.fingerprint
     fingerprint = old.fingerprint if is_known else problem.fingerprint
-    return study.record(problem, fingerprint, old.seconds_per_evaluation)
+    return ProblemRecord.of(problem, study.options, fingerprint, old.seconds_per_evaluation)
 
 
 def _fingerprint_in_python(problem: Definition) -> str | None:

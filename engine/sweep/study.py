@@ -40,6 +40,15 @@ class Method:
     def defaults(self) -> dict[str, Value]:
         return {parameter.name: parameter.default for parameter in self.algorithm.parameters}
 
+    def only(self, names: Iterable[str]) -> "Method":
+        """With just these of its configs."""
+        return replace(self, configs={name: self.configs[name] for name in names})
+
+    def setting(self, varied: Mapping[str, Value]) -> dict[str, Value]:
+        """These values with the fixed ones of its one config, in the algorithm's order."""
+        given = {**next(iter(self.configs.values())), **varied}
+        return {name: given[name] for name in self.defaults if name in given}
+
     def populations(self, problem: Definition) -> list[int]:
         """For each config."""
         size, optimiser = self.algorithm.parameters[0], self.algorithm.optimiser
@@ -65,11 +74,8 @@ class Study:
 
     @property
     def runs(self) -> int:
-        return (
-            len(self.problems)
-            * sum(len(method.configs) for method in self.methods)
-            * len(self.seeds)
-        )
+        configs = sum(len(method.configs) for method in self.methods)
+        return len(self.problems) * configs * len(self.seeds)
 
     @property
     def trace_rows(self) -> int:
@@ -80,24 +86,12 @@ class Study:
         """Compiles the problems, unless it is given their records."""
         if problems is None:
             problems = [
-                self.record(p, p.fingerprint, p.seconds_per_evaluation) for p in self.problems
+                ProblemRecord.of(p, self.options, p.fingerprint, p.seconds_per_evaluation)
+                for p in self.problems
             ]
         return Manifest(
             problems=problems,
-            algorithms=[
-                AlgorithmRecord(
-                    method.label,
-                    method.algorithm.name,
-                    method.algorithm.origin,
-                    method.defaults,
-                    method.configs,
-                    method.algorithm.digests,
-                    method.algorithm.optimiser.failure,
-                    method.algorithm.revision,
-                    method.algorithm.format1_digests,
-                )
-                for method in self.methods
-            ],
+            algorithms=[AlgorithmRecord.of(m.label, m.algorithm, m.configs) for m in self.methods],
             seeds=pack_seeds(self.seeds),
             generations=self.budget.generations,
             evaluations=self.budget.evaluations,
@@ -107,45 +101,19 @@ class Study:
             counts_failures=True,
         )
 
-    def record(self, problem: Definition, fingerprint: str, seconds: float) -> ProblemRecord:
-        target, success = problem.target(self.options.rtol, self.options.atol)
-        return ProblemRecord(
-            id=problem.id,
-            origin=problem.origin,
-            fingerprint=fingerprint,
-            variables=[
-                {
-                    "name": v.name,
-                    "lower": v.lower,
-                    "upper": v.upper,
-                    "step": v.step,
-                    "values": list(v.values),
-                }
-                for v in problem.variables
-            ],
-            maximise=problem.maximise,
-            equality_tolerance=problem.equality_tolerance,
-            best_f=problem.best_f,
-            target=target,
-            success=success,
-            code=problem.code,
-            seconds_per_evaluation=seconds,
-            code_format1=problem.code_format1,
-        )
-
 
 def build_study(
-    problems: Any,
-    algorithms: Any,
-    seeds: Any = None,
+    problems: object,
+    algorithms: object,
+    seeds: object = None,
     *,
-    params: Any = None,
-    generations: Any = None,
-    evaluations: Any = None,
-    trace: Any = None,
-    rtol: Any = None,
-    atol: Any = None,
-    protocol: Any = None,
+    params: object = None,
+    generations: object = None,
+    evaluations: object = None,
+    trace: object = None,
+    rtol: object = None,
+    atol: object = None,
+    protocol: object = None,
 ) -> Study:
     """Check everything that a user can say about a sweep."""
     chosen = read_problems(problems)
@@ -196,21 +164,20 @@ def check_size(study: Study) -> Study:
     for dims, size, budget in sorted(shapes):
         limits.check("evaluations in one run", budget, limits.EVALUATIONS, "Lower the budget.")
         rows = trace_length(size, budget, study.trace)
-        limits.check(
-            "trace rows in one run", rows, limits.TRACE_ROWS, "Raise trace, or set it to 0."
-        )
+        fix = "Raise trace, or set it to 0."
+        limits.check("trace rows in one run", rows, limits.TRACE_ROWS, fix)
         fix = f"Set population lower than {size:,}, for {dims:,} variables."
         limits.check("members times variables", size * dims, limits.COORDINATES, fix)
     return study
 
 
-def _is_single(value: Any) -> bool:
+def _is_single(value: object) -> bool:
     if isinstance(value, np.ndarray):
         return value.ndim == 0
     return isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable)
 
 
-def _listed(kind: str, value: Any, most: int = limits.CONFIGS) -> list[Any]:
+def _listed(kind: str, value: Any, most: int = limits.CONFIGS) -> list[object]:
     items = [value] if _is_single(value) else list(itertools.islice(value, most + 1))
     if not items or value is None:
         raise InputError(f"No {kind} is given. Give at least one.")
@@ -219,7 +186,7 @@ def _listed(kind: str, value: Any, most: int = limits.CONFIGS) -> list[Any]:
     return items
 
 
-def _refuse_repeats(kind: str, items: Iterable[Any], fix: str = "Remove one.") -> None:
+def _refuse_repeats(kind: str, items: Iterable[object], fix: str = "Remove one.") -> None:
     seen = set()
     for item in items:
         if item in seen:
@@ -227,18 +194,17 @@ def _refuse_repeats(kind: str, items: Iterable[Any], fix: str = "Remove one.") -
         seen.add(item)
 
 
-def read_problems(given: Any) -> tuple[Definition, ...]:
+def read_problems(given: object) -> tuple[Definition, ...]:
     """Suites and patterns may overlap. Naming one problem twice is taken for a slip."""
     entries = _listed("problem", given)
     groups = [checked_problems(entry) for entry in entries]
-    named = [
-        group[0].id for entry, group in zip(entries, groups, strict=True) if not is_group(entry)
-    ]
+    pairs = zip(entries, groups, strict=True)
+    named = [group[0].id for entry, group in pairs if not is_group(entry)]
     _refuse_repeats("problem", named, "Remove one, or give it another name.")
     return tuple({problem.id: problem for group in groups for problem in group}.values())
 
 
-def _methods(entries: list[Any], params: Any) -> tuple[Method, ...]:
+def _methods(entries: list[object], params: object) -> tuple[Method, ...]:
     entrants = []
     for spec in map(_spec, entries):
         algorithm = checked_algorithm(spec["name"])
@@ -246,7 +212,7 @@ def _methods(entries: list[Any], params: Any) -> tuple[Method, ...]:
         entrants.append(Entrant(label, algorithm, spec.get("params")))
     _refuse_repeats("algorithm", [each.label for each in entrants], "Give each its own label.")
     # A generator of values may be for several algorithms, so each is read only once.
-    listed: dict[int, list[Any]] = {}
+    listed: dict[int, list[object]] = {}
     methods = []
     for (label, algorithm, _), given in zip(entrants, assign(entrants, params), strict=True):
         for name, values in given.items():
@@ -257,7 +223,7 @@ def _methods(entries: list[Any], params: Any) -> tuple[Method, ...]:
     return tuple(methods)
 
 
-def _spec(entry: Any) -> dict[str, Any]:
+def _spec(entry: object) -> dict[str, object]:
     if not isinstance(entry, Mapping):
         return {"name": entry}
     keys = ("name", "label", "params")
@@ -268,7 +234,7 @@ def _spec(entry: Any) -> dict[str, Any]:
     return spec
 
 
-def _configs(algorithm: Algorithm, grid: Mapping[str, list[Any]]) -> dict[str, dict[str, Value]]:
+def _configs(algorithm: Algorithm, grid: Mapping[str, list[object]]) -> dict[str, dict[str, Value]]:
     axes = {
         p.name: [checked_value(algorithm, p, value) for value in grid[p.name]]
         for p in algorithm.parameters

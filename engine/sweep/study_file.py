@@ -63,10 +63,10 @@ def _path(study: Path, text: str) -> str:
     return str(study.parent / Path(text.replace("\\", "/")).expanduser())
 
 
-def _beside(study: Path, entry: Any) -> Any:
+def _beside(study: Path, entry: object) -> object:
     if isinstance(entry, dict):
         return {k: _beside(study, v) if k.casefold() == "name" else v for k, v in entry.items()}
-    if not is_file_reference(entry):
+    if not (isinstance(entry, str) and is_file_reference(entry)):
         return entry
     return PAIR.join(_file_beside(study, part.strip()) for part in split_pair(entry))
 

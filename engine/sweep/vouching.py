@@ -13,6 +13,7 @@ from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from swarmsweep.errors import InputError
@@ -22,7 +23,7 @@ from swarmsweep.own.parts import users_parts
 from swarmsweep.own.select_problems import select_problems
 from swarmsweep.problems.catalogue import CATALOGUE
 from swarmsweep.problems.definition import Definition
-from swarmsweep.store.base import Store, open_file
+from swarmsweep.store.base import Store
 from swarmsweep.store.extension import starting_again
 from swarmsweep.store.folder import FolderStore, open_folder
 from swarmsweep.store.manifest import COMPILED, PYTHON, UNCHECKED, AlgorithmRecord, Manifest
@@ -123,10 +124,8 @@ def _may_have_compiled(part: Any) -> bool:
     return not obstacles_in(part.functions)
 
 
-def _tables(store: Store, label: str, columns: list[str]) -> Iterator[Any]:
-    for source in store.sources("runs"):
-        with open_file(source) as file:
-            table = file.read(["algorithm", *columns])
+def _tables(store: Store, label: str, columns: list[str]) -> Iterator[pa.Table]:
+    for _, table in store.tables("algorithm", *columns):
         yield table.filter(pc.field("algorithm") == label)
 
 

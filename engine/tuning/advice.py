@@ -108,12 +108,8 @@ class Conclusion:
         """Whether it ended at an edge of its range that is not the parameter's own limit."""
         if not factor.is_range:
             return False
-        limits = [
-            limit
-            for parameter in getattr(ALGORITHMS.get(self.usual.name), "parameters", ())
-            if parameter.name == factor.name
-            for limit in (parameter.least, parameter.most)
-        ]
+        declared = getattr(ALGORITHMS.get(self.usual.name), "parameters", ())
+        limits = [end for p in declared if p.name == factor.name for end in (p.least, p.most)]
         scale: Any = np.log if factor.log else np.asarray
         ends, value = scale(factor.values), scale(self.best[factor.name])
         is_near = abs(ends - value) < _AT_AN_END * (ends[1] - ends[0])

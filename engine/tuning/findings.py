@@ -2,6 +2,7 @@
 
 import functools
 import shlex
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -57,21 +58,11 @@ def tuning_report(store: Store, last_round: list[Setting], tie_tolerance: float)
     conclusion = Conclusion(plan, factors, usual, best, last_round, found)
     ids, chances = [item.tuned.problem.id for item in found], [item.a12 for item in found]
     draw = functools.partial(chances_figure, ids, chances, plan["held_out"])
+    ready = Listing("setting.txt", _ready_to_paste(usual.label, best))
+    plot = Plot("confirmation", "To the right of 50%, the tuned setting leads.", draw)
     sections = [
-        Section(
-            "The setting",
-            [
-                _setting_table(conclusion),
-                Listing("setting.txt", _ready_to_paste(usual.label, best)),
-            ],
-        ),
-        Section(
-            "Against the defaults",
-            [
-                _confirmation_table(found, plan),
-                Plot("confirmation", "To the right of 50%, the tuned setting leads.", draw),
-            ],
-        ),
+        Section("The setting", [_setting_table(conclusion), ready]),
+        Section("Against the defaults", [_confirmation_table(found, plan), plot]),
     ]
     add_footnotes(sections, manifest)
     title = f"Tuning of {usual.label}, within {plural(plan['runs'], 'run')}"
@@ -110,7 +101,7 @@ def _median_evaluations(cell: Cell) -> str:
 
 def _confirmation_table(found: list[Confirmation], plan: TuningPlan) -> NamedTable:
     heading, notes = tables.median_heading([item.tuned.problem for item in found])
-    measures: dict[str, Any] = {heading: tables.median_text}
+    measures: dict[str, Callable[[Cell], str]] = {heading: tables.median_text}
     if plan["response"] == "evaluations":
         measures, notes = {"median evaluations": _median_evaluations}, []
     measures["success"] = lambda cell: percent(cell.success_rate)

@@ -6,7 +6,6 @@ covariance of the best points, so they follow a ridge such as that between inert
 """
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
 from scipy.stats import qmc
@@ -25,7 +24,6 @@ _FEWEST_SHAPES = 4  # in a round, even if blocks of lanes are then part empty
 
 class Sampler:
     def __init__(self, method: Method, factors: list[Factor], seed: int) -> None:
-        (self._fixed,) = method.configs.values()
         self._method, self._factors = method, factors
         self._rng = np.random.Generator(np.random.SFC64(seed))
         self._is_range = np.array([factor.is_range for factor in factors])
@@ -92,19 +90,13 @@ class Sampler:
         columns = (_values(f, shares) for f, shares in zip(self._factors, points.T, strict=True))
         names = [factor.name for factor in self._factors]
         rows = zip(*columns, strict=True)
-        return [self._whole(dict(zip(names, row, strict=True))) for row in rows]
+        return [self._method.setting(dict(zip(names, row, strict=True))) for row in rows]
 
     def defaults(self) -> list[Setting]:
         """The default setting, if it is within the ranges."""
         usual = {factor.name: self._method.defaults[factor.name] for factor in self._factors}
         is_within = all(factor.includes(usual[factor.name]) for factor in self._factors)
-        return [self._whole(usual)] if is_within else []
-
-    def _whole(self, varied: Mapping[str, Value]) -> Setting:
-        """With the fixed values, and in the algorithm's order."""
-        given = {**self._fixed, **varied}
-        names = (parameter.name for parameter in self._method.algorithm.parameters)
-        return {name: given[name] for name in names if name in given}
+        return [self._method.setting(usual)] if is_within else []
 
 
 def _values(factor: Factor, shares: np.ndarray) -> list[Value]:

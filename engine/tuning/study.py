@@ -31,6 +31,7 @@ from swarmsweep.sweep import limits
 from swarmsweep.sweep.compiling import compiled_manifest
 from swarmsweep.sweep.execute import check_jobs, execute
 from swarmsweep.sweep.holding import still_compiled
+from swarmsweep.sweep.machine import Cluster
 from swarmsweep.sweep.plan import rough_seconds_a_seed
 from swarmsweep.sweep.progress import status_line
 from swarmsweep.sweep.stored import manifest_in, refuse_edited_algorithms
@@ -142,7 +143,7 @@ class Heats:
         plan: TuningPlan,
         folder: Path | None,
         jobs: int | None,
-        client: Any,
+        client: Cluster,
         show: Callable[[str], None],
     ) -> None:
         self._study, self._folder, self._jobs, self._client = study, folder, jobs, client
@@ -207,15 +208,14 @@ def _held_out_by_default(ids: list[str], folder: Path | None) -> list[str]:
 def _check_extremes(study: Study, factors: list[Factor]) -> None:
     """A population that is too large is refused now, and not in the middle of a race."""
     method = study.methods[0]
-    size, (fixed,) = method.algorithm.parameters[0].name, method.configs.values()
     for factor in factors:
-        if factor.name == size:
-            largest = {"largest": {**fixed, size: max(factor.values)}}
+        if factor.name == method.algorithm.parameters[0].name:
+            largest = {"largest": method.setting({factor.name: max(factor.values)})}
             methods = (dataclasses.replace(method, configs=largest),)
             check_size(dataclasses.replace(study, methods=methods))
 
 
-def _trials(study: Study, runs: Any) -> int:
+def _trials(study: Study, runs: object) -> int:
     """How often the tuning may run a setting on all of its problems."""
     count = len(study.problems)
     if runs is not None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 from swarmsweep.kernels.compiling.decorators import cache_of, native
+from swarmsweep.kernels.declare.digests import Digests
 from swarmsweep.kernels.declare.parameters import Parameter, Value
 from swarmsweep.kernels.declare.part import AlgorithmPart, Standing
 from swarmsweep.kernels.declare.rule import Rule
@@ -79,14 +80,8 @@ class Algorithm:
         return self.rule.interpreted or self.optimiser.interpreted
 
     @property
-    def digests(self) -> dict[str, str]:
-        parts = (self.rule, self.optimiser)
-        return {f"{name} of {part.name}": d for part in parts for name, d in part.digests.items()}
-
-    @property
-    def format1_digests(self) -> dict[str, str]:
-        parts = (self.rule, self.optimiser)
-        return {f"{n} of {part.name}": d for part in parts for n, d in part.format1_digests.items()}
+    def digests(self) -> Digests:
+        return Digests.joint(*((part.name, part.digests) for part in (self.rule, self.optimiser)))
 
     @property
     def revision(self) -> int:

@@ -4,6 +4,8 @@ import contextlib
 import enum
 from typing import Any
 
+from swarmsweep.kernels.declare.digests import Digests
+
 
 class Standing(enum.Enum):
     """How far a built-in part is known to be what its authors meant. The best comes first."""
@@ -22,12 +24,8 @@ class AlgorithmPart:
         return False
 
     @property
-    def digests(self) -> dict[str, str]:
-        return {}
-
-    @property
-    def format1_digests(self) -> dict[str, str]:
-        return {}
+    def digests(self) -> Digests:
+        return Digests()
 
     @property
     def origin(self) -> str:

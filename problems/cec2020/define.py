@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from importlib.resources import files
 from typing import TypedDict, Unpack
 
+from swarmsweep.problems import engineering
 from swarmsweep.problems.cec2020.reasons import REASONS
 from swarmsweep.problems.definition import Definition, Facts
 from swarmsweep.problems.records import Record
@@ -95,11 +96,9 @@ def define(
     )
 
 
-def same_as(
-    number: int, title: str, versions: Sequence[Definition], id: str, stated: float, note: str
-) -> Definition:
+def same_as(number: int, title: str, id: str, stated: float, note: str) -> Definition:
     """A problem that the catalogue already has, with the same bounds, cost and constraints."""
-    (twin,) = (version for version in versions if version.id == id)
+    twin = engineering.SUITE.build(id)
     assert twin.best_f and abs(twin.best_f - stated) <= _STATED_DIGITS * abs(stated)
     note = f"It equals {id}. {note} The stated optimum is confirmed."
     return dataclasses.replace(

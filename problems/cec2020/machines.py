@@ -5,17 +5,10 @@ from math import acos, asin, exp, log, log10, pi, sqrt
 
 from swarmsweep.problems.cec2020.define import counts, define, entry, same_as, series, whole
 from swarmsweep.problems.definition import Point, Values
-from swarmsweep.problems.engineering import (
-    himmelblau,
-    pressure_vessel,
-    speed_reducer,
-    spring,
-    three_bar_truss,
-    welded_beam,
-)
+from swarmsweep.problems.engineering.pressure_vessel import pressure_vessel
 from swarmsweep.problems.variables import box
 
-_VESSEL = inspect.unwrap(pressure_vessel.pressure_vessel())  # as Python, to be traced
+_VESSEL = inspect.unwrap(pressure_vessel())  # as Python, to be traced
 WIRES = (
     *(0.009, 0.0095, 0.0104, 0.0118, 0.0128, 0.0132, 0.014, 0.015, 0.0162, 0.0173, 0.018, 0.020),
     *(0.023, 0.025, 0.028, 0.032, 0.035, 0.041, 0.047, 0.054, 0.063, 0.072, 0.080, 0.092, 0.0105),
@@ -173,7 +166,6 @@ VERSIONS = (
     same_as(
         15,
         "Speed reducer",
-        speed_reducer.VERSIONS,
         "speed-reducer/cec2020-rc15",
         2994.4244658,
         "No difference from the report is known.",
@@ -189,7 +181,6 @@ VERSIONS = (
     same_as(
         17,
         "Spring 1",
-        spring.VERSIONS,
         "spring/continuous",
         0.012665232788,
         "The report garbles g2. The program declares three constraints and computes four.",
@@ -208,14 +199,11 @@ VERSIONS = (
     same_as(
         19,
         "Welded beam",
-        welded_beam.VERSIONS,
         "welded-beam/cec2020-rc19",
         1.6702177263,
         f"The program's buckling load divides by √30, and the report's by 6. {_ORDER}",
     ),
-    same_as(
-        20, "Three-bar truss", three_bar_truss.VERSIONS, "three-bar-truss/v1", 263.89584338, _ORDER
-    ),
+    same_as(20, "Three-bar truss", "three-bar-truss/v1", 263.89584338, _ORDER),
     define(
         21,
         "Clutch brake",
@@ -303,7 +291,6 @@ VERSIONS = (
     same_as(
         32,
         "Himmelblau's problem",
-        himmelblau.VERSIONS,
         "himmelblau/v1",
         -30665.538672,
         f"The report misprints two coefficients, and drops x2 from a term. {_ORDER}",

@@ -19,6 +19,7 @@ from typing import Any
 import numpy as np
 from numba.extending import is_jitted
 
+from swarmsweep.kernels.declare.digests import Digests
 from swarmsweep.kernels.tracing.data import data_in, pickled_hash
 from swarmsweep.kernels.tracing.references import (
     closure_of,
@@ -56,7 +57,6 @@ class Digest:
         self.modules: set[str] = set()  # the user's own, as reached
         self.imports: set[str] = set()  # the user's own, imported inside a function
         self.has_jitted = False
-        self.format1_parts: dict[str, str] = {}  # see digest_format1.py; a Tracker fills it
         self._pins = pins
         self._home = getattr(function, "__module__", None)
         self._attributes: set[str] = set()
@@ -76,6 +76,7 @@ class Digest:
             self._seen: dict[int, list[Any]] = {}
             self.parts["the function"] = _hash(self._describe(function))
         self.value = _hash(sorted(self.parts.items()))
+        self.stored = Digests(self.parts)  # a Tracker completes it
 
     @property
     def has_state(self) -> bool:

@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Callable, Iterator
 from typing import Any, Generic, TypeVar
 
+from swarmsweep.kernels.declare.digests import Digests
 from swarmsweep.own.code.digest import Digest, Pins
 from swarmsweep.own.code.digest_format1 import Format1Digest
 
@@ -29,7 +30,8 @@ class Tracker(Generic[Frozen]):
             frozen.stays_in_python or (state == digest.state() and not frozen.is_stale)
         )
         if not is_current:
-            digest.format1_parts = Format1Digest(self._function, self._format1_pins).parts
+            older = Format1Digest(self._function, self._format1_pins)
+            digest.stored = Digests(digest.parts, older.parts)
             frozen = freeze(digest)
             self._latest = digest.value, digest.state(), frozen
         vars(frozen).pop("packed", None)  # that state travels with it

@@ -5,6 +5,7 @@ import fnmatch
 import functools
 import importlib
 from collections.abc import Iterator, Mapping
+from typing import TypeGuard
 
 from swarmsweep.errors import InputError, match_name
 from swarmsweep.problems.data import DataDefinition
@@ -54,7 +55,7 @@ class _Catalogue(Mapping[str, Definition]):
 CATALOGUE = _Catalogue()
 
 
-def is_file_reference(text: object) -> bool:
+def is_file_reference(text: object) -> TypeGuard[str]:
     return isinstance(text, str) and (".py:" in text.lower() or text.lower().endswith(".py"))
 
 

@@ -23,19 +23,9 @@ from swarmsweep.readers.user_tables import SYMBOL, Record, UserTable
 from swarmsweep.render.artefacts import artefact_notes
 from swarmsweep.render.text_table import listing, plural, wrap
 
+_COSTS = ("f", "fx", "fbest", "bestf", "cost", "bestcost", "bestvalue")
 _COLUMNS = {
-    "best": (
-        "best",
-        "min",
-        "minimum",
-        "f",
-        "fx",
-        "fbest",
-        "bestf",
-        "cost",
-        "bestcost",
-        "bestvalue",
-    ),
+    "best": ("best", "min", "minimum", *_COSTS),
     "worst": ("worst", "max", "maximum"),
     "mean": ("mean", "average", "avg"),
     "std": ("std", "stddev", "stdev", "sd", "standarddeviation", "stddeviation", "deviation"),

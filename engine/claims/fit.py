@@ -105,11 +105,8 @@ class _Conditions:
         self._scale = np.maximum(finite.ptp(axis=0).filled(1), 1e-12)
         _, g, h = problem.values(low)
         equalities = [f"h{j}" for j in range(1, len(h) + 1)]
-        self._names = [
-            *(f"g{j}" for j in range(1, len(g) + 1)),
-            *equalities * 2,
-            *(["cost", "cost"] if f else []),
-        ]
+        inequalities = [f"g{j}" for j in range(1, len(g) + 1)]
+        self._names = inequalities + equalities * 2 + (["cost", "cost"] if f else [])
 
     def _at(self, unit: np.ndarray) -> np.ndarray:
         cost, g, h = self._problem.values(

@@ -51,6 +51,14 @@ def verdict_of(is_worse: bool, is_within_margin: bool) -> str:
     return OK if is_within_margin else INCONCLUSIVE
 
 
+def of_case(old: Case, new: Case, problem: ProblemRecord) -> list[Change]:
+    found = [quality(old, new, problem), rate("feasibility", old, new, old.feasible, new.feasible)]
+    if problem.target is not None:
+        found.append(rate("success", old, new, old.successes, new.successes))
+        found += filter(None, [effort(old, new)])
+    return found
+
+
 def _rank_sum(
     before: np.ndarray, after: np.ndarray, runs: tuple[int, int]
 ) -> tuple[float, float | None]:
@@ -85,7 +93,7 @@ def quality(old: Case, new: Case, problem: ProblemRecord) -> Change:
     return Change(old.name, "quality", _median(old), _median(new), chance - 0.5, text, p)
 
 
-def rate(measure: str, old: Case, new: Case, counts: tuple[int, int]) -> Change:
+def rate(measure: str, old: Case, new: Case, *counts: int) -> Change:
     before, after = counts[0] / old.runs, counts[1] / new.runs
     table = [[counts[0], old.runs - counts[0]], [counts[1], new.runs - counts[1]]]
     varies = 0 < sum(counts) < old.runs + new.runs

@@ -66,15 +66,7 @@ class Check:
                 )
                 if note not in self._notes:
                     self._notes.append(note)
-            results.append(changes.quality(before, after, problems[before.problem]))
-            results.append(
-                changes.rate("feasibility", before, after, (before.feasible, after.feasible))
-            )
-            if problems[before.problem].target is not None:
-                results.append(
-                    changes.rate("success", before, after, (before.successes, after.successes))
-                )
-                results += filter(None, [changes.effort(before, after)])
+            results += changes.of_case(before, after, problems[before.problem])
         if (fewest := min(case.runs for case in (*baseline.cases, *candidate.cases))) < _FEW_RUNS:
             self._notes.append(
                 f"With only {plural(fewest, 'run')}, even a large change may pass. Use more seeds."

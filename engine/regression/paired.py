@@ -9,7 +9,7 @@ import math
 import random
 import statistics
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -103,7 +103,9 @@ def paired_speeds(
             show(f"Timing, round {rounds}: {plural(len(waiting), 'case')} to decide")
             seeds = _some_seeds(manifests["new"], order)
             with contextlib.closing(Round(sides, core, order)) as timers:
-                for case in _until(start + seconds, order.sample(waiting, len(waiting))):
+                for case in order.sample(waiting, len(waiting)):
+                    if time.monotonic() >= start + seconds:
+                        break
                     arguments = {
                         side.name: side.case_arguments(manifests[side.name], case, seeds)
                         for side in sides
@@ -130,10 +132,6 @@ def _time_is_up(
         f"time was up before it was surely within or past the margin of {100 * margin:g}%. "
         f"Allow more with --seconds {enough}."
     )
-
-
-def _until(deadline: float, cases: list[CellKey]) -> Iterator[CellKey]:
-    return (case for case in cases if time.monotonic() < deadline)
 
 
 def _some_seeds(manifest: Manifest, order: random.Random) -> list[int]:

@@ -31,9 +31,8 @@ from swarmsweep.store.layout import MANIFEST
 from swarmsweep.store.lock import in_stages
 from swarmsweep.store.manifest import SensitivityPlan, unpack_seeds
 from swarmsweep.sweep import limits
-from swarmsweep.sweep.execute import check_jobs, execute
+from swarmsweep.sweep.execute import Execute, executing
 from swarmsweep.sweep.holding import still_compiled
-from swarmsweep.sweep.machine import Cluster
 from swarmsweep.sweep.stored import refuse_edited_algorithms
 from swarmsweep.sweep.study import Method, Study, build_study, check_size, config_name
 
@@ -80,24 +79,19 @@ def sensitivity(
         first = min(FIRST_SEEDS, whole_number("most_seeds", most_seeds, 1, limits.SEEDS))
     base = build_study(problems, algorithm, first, trace=trace, **options)
     study = design_study(base, vary, design, points, response)
-    folder, jobs = None if out is None else as_path(out), check_jobs(jobs)
+    folder, run = None if out is None else as_path(out), executing(jobs, client)
     refuse_edited_algorithms(study, folder)
     most = seed_budget(study, most_seeds, seeds_were_given=seeds is not None)
     with in_stages(folder):
-        store, found = _run_until_clear(study, most, folder, jobs, client)
+        store, found = _run_until_clear(study, most, folder, run)
         check_compiled = still_compiled(study)
-        confirmed = _confirm(base, store, found, folder, jobs, client)
+        confirmed = _confirm(base, store, found, folder, run)
         check_compiled()
         return sensitivity_report(store, found, confirmed, TIE_TOLERANCE)
 
 
 def _confirm(
-    base: Study,
-    store: Store,
-    found: list[Finding],
-    folder: Path | None,
-    jobs: int | None,
-    client: Cluster,
+    base: Study, store: Store, found: list[Finding], folder: Path | None, run: Execute
 ) -> dict[str, Store]:
     """Run each problem's best setting beside the defaults, on fresh seeds."""
     used, confirmed = unpack_seeds(store.manifest.seeds), {}
@@ -111,20 +105,20 @@ def _confirm(
             methods = (best, dataclasses.replace(method, label=BASELINE))
             check = dataclasses.replace(on_fresh, problems=(by_id[item.problem],), methods=methods)
             place = folder and _confirmation(folder, store, item)
-            confirmed[item.problem] = execute(check, place, jobs, client)
+            confirmed[item.problem] = run(check, place)
     return confirmed
 
 
 def _run_until_clear(
-    study: Study, most_seeds: int, folder: Path | None, jobs: int | None, client: Cluster
+    study: Study, most_seeds: int, folder: Path | None, run: Execute
 ) -> tuple[Store, list[Finding]]:
-    store = execute(study, folder, jobs, client)
+    store = run(study, folder)
     # A folder may list more seeds, which an earlier command had begun to add.
     seeds: np.ndarray | None = unpack_seeds(store.manifest.seeds)
     while seeds is not None:
         if len(seeds) > len(study.seeds):
             study = dataclasses.replace(study, seeds=seeds)
-            store = execute(study, folder, jobs, client, earlier=store)
+            store = run(study, folder, earlier=store)
         found = findings(store)
         seeds = more_seeds(seeds, (finding.indices for finding in found), most_seeds)
     return store, found

@@ -4,7 +4,7 @@ import fnmatch
 from collections.abc import Iterable
 
 from swarmsweep.errors import InputError, match_name
-from swarmsweep.problems.catalogue import GROUPS
+from swarmsweep.problems.catalogue import GROUPS, SUITES
 
 
 def name_of(entry: object) -> object:
@@ -29,6 +29,7 @@ def _matches(kind: str, name: object, known: list[str]) -> list[str]:
         patterns = [wanted, f"{wanted}/*"]
         if kind == "problem":
             patterns = list(GROUPS.get(wanted, patterns))
+            patterns += [id for id in known if id in SUITES.get(wanted, ())]  # its other sizes
         if found := [
             n for n in known if any(fnmatch.fnmatchcase(n.casefold(), p) for p in patterns)
         ]:

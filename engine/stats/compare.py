@@ -10,7 +10,7 @@ from scipy import stats
 from swarmsweep.render.text_table import number
 from swarmsweep.stats.cells import Cell, least_scale, ranking_keys
 from swarmsweep.stats.significance import rank_sum_p, signed_rank_p
-from swarmsweep.stats.ties import are_tied, tie_groups
+from swarmsweep.stats.ties import are_tied, run_groups
 
 SIGNIFICANCE = 0.05
 
@@ -48,9 +48,7 @@ def joint_ranks(cells: Sequence[Cell]) -> list[np.ndarray]:
     """Rank all runs together, 1 being best: feasible ones by cost, then the rest by violation."""
     feasible = np.concatenate([cell.feasible for cell in cells])
     keys, tolerance = np.concatenate([ranking_keys(cell) for cell in cells]), cells[0].tie_tolerance
-    groups = np.empty(len(keys))
-    groups[feasible] = tie_groups(keys[feasible], tolerance, least_scale(cells[0].problem))
-    groups[~feasible] = tie_groups(keys[~feasible], tolerance) + len(keys)
+    groups = run_groups(keys, feasible, tolerance, least_scale(cells[0].problem))
     return np.split(stats.rankdata(groups), np.cumsum([len(cell) for cell in cells])[:-1])
 
 

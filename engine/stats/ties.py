@@ -45,6 +45,16 @@ def tie_groups(values: np.ndarray, tolerance: float, least_scale: float = 0) -> 
             starts[first + 1 + _widest_middle_gap(levels[first : last + 1])] = True
 
 
+def run_groups(
+    keys: np.ndarray, feasible: np.ndarray, tolerance: float, scale: float
+) -> np.ndarray:
+    """Feasible runs by cost, and then the rest by violation. `keys` has the one that applies."""
+    groups = np.empty(keys.shape)
+    groups[feasible] = tie_groups(keys[feasible], tolerance, scale)
+    groups[~feasible] = tie_groups(keys[~feasible], tolerance) + keys.size
+    return groups
+
+
 def _widest_middle_gap(levels: np.ndarray) -> int:
     """Leaving out the ends keeps the number of rounds logarithmic."""
     quarter = (levels[-1] - levels[0]) / 4

@@ -1,7 +1,8 @@
 """Run what is missing from a study: here, on a pool or on a cluster."""
 
 import contextlib
-from collections.abc import Iterator
+import functools
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from swarmsweep.errors import InputError, match_name, whole_number
@@ -31,6 +32,8 @@ from swarmsweep.sweep.redo import start_again, take_back
 from swarmsweep.sweep.stored import look_ahead
 from swarmsweep.sweep.study import Study
 from swarmsweep.sweep.vouching import vouch, ways_of, with_ways
+
+Execute = Callable[..., Store]
 
 
 def execute(
@@ -93,6 +96,11 @@ def execute(
                 start_again(study, store, wrong, found_there)
             except Miscompiled as wrong:
                 take_back(study, store, wrong, found_there)
+
+
+def executing(jobs: object, client: Cluster) -> Execute:
+    """For work in stages: `execute`, with the workers that all of them share."""
+    return functools.partial(execute, jobs=check_jobs(jobs), client=client)
 
 
 def labels_to_replace(study: Study, out: Path | None, given: object) -> list[str]:

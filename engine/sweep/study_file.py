@@ -11,28 +11,10 @@ from swarmsweep.own.code.files import split_pair, split_reference
 from swarmsweep.problems.catalogue import is_file_reference
 from swarmsweep.readers.textfile import read_text
 
-KEYS = (
-    "problems",
-    "algorithms",
-    "seeds",
-    "params",
-    "generations",
-    "evaluations",
-    "trace",
-    "rtol",
-    "atol",
-    "jobs",
-    "out",
-    "protocol",
-    "vary",
-    "design",
-    "points",
-    "response",
-    "most_seeds",
-    "held_out",
-    "runs",
-    "tuning_seed",
-)
+_OF_RUNS = ("problems", "algorithms", "seeds", "params", "generations", "evaluations", "trace")
+_OF_SWEEP = (*_OF_RUNS, "rtol", "atol", "jobs", "out", "protocol")
+_OF_SENSITIVITY = ("vary", "design", "points", "response", "most_seeds")
+KEYS = (*_OF_SWEEP, *_OF_SENSITIVITY, "held_out", "runs", "tuning_seed")
 _MOST_BYTES = 250_000_000  # enough to list the most seeds that a study can have
 # A dotted key that has more in it than TOML allows without quotes.
 _UNQUOTED_LABEL = r"""^(?!\s*[A-Za-z0-9_.-]+\s*=)[^"'=]+\.\w+\s*="""
@@ -66,7 +48,7 @@ def _path(study: Path, text: str) -> str:
 def _beside(study: Path, entry: object) -> object:
     if isinstance(entry, dict):
         return {k: _beside(study, v) if k.casefold() == "name" else v for k, v in entry.items()}
-    if not (isinstance(entry, str) and is_file_reference(entry)):
+    if not is_file_reference(entry):
         return entry
     return PAIR.join(_file_beside(study, part.strip()) for part in split_pair(entry))
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import stats
 
 from swarmsweep.stats.cells import least_scale
-from swarmsweep.stats.ties import tie_groups
+from swarmsweep.stats.ties import run_groups
 from swarmsweep.store.base import Store
 from swarmsweep.store.manifest import ProblemRecord
 
@@ -60,9 +60,6 @@ def _shares(keys: np.ndarray) -> np.ndarray:
 
 
 def _error_ranks(outcomes: Outcomes, at: int, problem: ProblemRecord) -> np.ndarray:
-    """Feasible runs by cost, and then the rest by violation."""
     feasible, costs = outcomes.feasible[at], outcomes.f[at] * (-1 if problem.maximise else 1)
-    groups = np.empty(costs.shape)
-    groups[feasible] = tie_groups(costs[feasible], _ROUNDING, least_scale(problem))
-    groups[~feasible] = tie_groups(outcomes.violation[at][~feasible], _ROUNDING) + costs.size
-    return _shares(groups)
+    keys = np.where(feasible, costs, outcomes.violation[at])
+    return _shares(run_groups(keys, feasible, _ROUNDING, least_scale(problem)))

@@ -29,9 +29,8 @@ from swarmsweep.store.manifest import TuningPlan, unpack_seeds
 from swarmsweep.store.soundness import damaged, sets_all
 from swarmsweep.sweep import limits
 from swarmsweep.sweep.compiling import compiled_manifest
-from swarmsweep.sweep.execute import check_jobs, execute
+from swarmsweep.sweep.execute import Execute, executing
 from swarmsweep.sweep.holding import still_compiled
-from swarmsweep.sweep.machine import Cluster
 from swarmsweep.sweep.plan import rough_seconds_a_seed
 from swarmsweep.sweep.progress import status_line
 from swarmsweep.sweep.stored import manifest_in, refuse_edited_algorithms
@@ -94,7 +93,7 @@ def tune(
     study = build_study(problems, algorithm, seeds, trace=0, **options)
     order = list(study.methods[0].defaults)
     factors = sorted(factors_of(study, vary, "A tuning"), key=lambda f: order.index(f.name))
-    folder, jobs = None if out is None else as_path(out), check_jobs(jobs)
+    folder, run = None if out is None else as_path(out), executing(jobs, client)
     tuned_on, unseen = _split(study.problems, held_out, folder)
     study = dataclasses.replace(study, problems=(*tuned_on, *unseen))
     # A study file may be shared with `sensitivity`. Errors and their logarithms rank alike.
@@ -119,17 +118,17 @@ def tune(
         options=dataclasses.replace(study.options, tuning=plan),
     )
     with in_stages(folder):
-        store = execute(study, folder, jobs, client)  # the defaults, which also claim the folder
+        store = run(study, folder)  # the defaults, which also claim the folder
         sampler = Sampler(study.methods[0], factors, tuning_seed)
         with status_line() as show:
-            heats = Heats(racing, plan, folder, jobs, client, show)
+            heats = Heats(racing, plan, folder, run, show)
             winner = Tuner(sampler, heats.run, response).winner(trials, len(factors))
         usual = study.methods[0]
         tuned = Method(f"{usual.label} tuned", usual.algorithm, {config_name(winner): winner})
         study = dataclasses.replace(
             study, methods=(usual, tuned), seeds=unpack_seeds(store.manifest.seeds)
         )
-        store = execute(study, folder, jobs, client, earlier=store)
+        store = run(study, folder, earlier=store)
         heats.check_compiled()
         return tuning_report(store, heats.last_round, TIE_TOLERANCE)
 
@@ -142,11 +141,10 @@ class Heats:
         study: Study,
         plan: TuningPlan,
         folder: Path | None,
-        jobs: int | None,
-        client: Cluster,
+        run: Execute,
         show: Callable[[str], None],
     ) -> None:
-        self._study, self._folder, self._jobs, self._client = study, folder, jobs, client
+        self._study, self._folder, self._execute = study, folder, run
         self._next_seed = FIRST_RACING_SEED + plan["tuning_seed"] * _MOST_TRIALS
         self._show, self.check_compiled = show, still_compiled(study)
         self._runs, self._runs_done = plan["runs"], 0
@@ -163,7 +161,7 @@ class Heats:
         folder = self._folder and self._folder / HEATS / name
         to_come = self._seconds_a_run * (self._runs - self._runs_done - study.runs)
         self._show(f"Tuning: {self._runs_done:,} of {self._runs:,} runs, in heat {name}")
-        store = execute(study, folder, self._jobs, self._client, seconds_to_come=to_come)
+        store = self._execute(study, folder, seconds_to_come=to_come)
         self.check_compiled()
         self._next_seed += seeds
         self._runs_done += study.runs
@@ -179,8 +177,8 @@ def _split(
 ) -> tuple[tuple[Definition, ...], tuple[Definition, ...]]:
     """Those to tune on, and those to hold out."""
     if held_out is None:
-        chosen = _held_out_by_default([problem.id for problem in problems], folder)
-        unseen = tuple(problem for problem in problems if problem.id in chosen)
+        given = {problem.id: problem for problem in problems}
+        unseen = tuple(given[id] for id in _held_out_by_default(list(given), folder))
     elif isinstance(held_out, str | list | tuple) and held_out in ([], (), "none", ["none"]):
         unseen = ()
     else:

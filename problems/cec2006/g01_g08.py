@@ -8,11 +8,7 @@ from swarmsweep.problems.definition import Point, Values
 from swarmsweep.problems.engineering.himmelblau import himmelblau
 
 
-@define(
-    [(0, 1)] * 9 + [(0, 100)] * 3 + [(0, 1)],
-    -15.0,
-    "1 1 1 1 1 1 1 1 1 3 3 3 1",
-)
+@define([(0, 1)] * 9 + [(0, 100)] * 3 + [(0, 1)], -15.0, "1 1 1 1 1 1 1 1 1 3 3 3 1")
 @kernel
 def g01(x: Point) -> Values:
     x1, x2, x3, x4, x5, x6, x7, x8, x9, x10, x11, x12, x13 = x
@@ -95,11 +91,7 @@ def g05(x: Point) -> Values:
     return f, (x3 - x4 - 0.55, x4 - x3 - 0.55), (h1, h2, h3)
 
 
-@define(
-    [(13, 100), (0, 100)],
-    -6961.81387558015,
-    "14.095000000004983 0.8429607892257498",
-)
+@define([(13, 100), (0, 100)], -6961.81387558015, "14.095000000004983 0.8429607892257498")
 @kernel
 def g06(x: Point) -> Values:
     x1, x2 = x
@@ -132,12 +124,7 @@ def g07(x: Point) -> Values:
     )
 
 
-@define(
-    [(0, 10)] * 2,
-    -0.0958250414180359,
-    "1.227971352607526 4.245373366122749",
-    traced=True,
-)
+@define([(0, 10)] * 2, -0.0958250414180359, "1.227971352607526 4.245373366122749", traced=True)
 @kernel
 def g08(x: Point) -> Values:
     x1, x2 = x

@@ -13,7 +13,7 @@ from math import exp, sqrt
 import numpy as np
 
 from swarmsweep.problems.cec2020.define import define, series
-from swarmsweep.problems.definition import ArrayFormula, Values
+from swarmsweep.problems.definition import ArrayFormula, Definition, Values
 from swarmsweep.problems.variables import Variable, box
 
 Table = np.ndarray
@@ -253,6 +253,28 @@ _ISLANDED = (
     f"{_LOADS} That also adds 1e-5 to the first voltage, multiplies the reactances by the "
     "frequency, and substitutes the equations for the powers."
 )
+_WEIGHTED = "The program weights the loss by 0.75."
+_MEAN_LOSS = (
+    "Its cost is the mean of the active and reactive losses, and the report's is the reactive loss."
+)
+
+
+def _sizing(number: int, title: str, stated: float, with_capacitors: bool) -> Definition:
+    formula = functools.partial(generator_sizing, with_capacitors=with_capacitors)
+    variables = _SIZING if with_capacitors else _SIZING[: -len(GENERATOR_BUSES)]
+    return define(number, title, formula, variables, stated, _LOADS)
+
+
+def _flow(number: int, title: str, stated: float, aim: str, note: str = "") -> Definition:
+    formula = functools.partial(optimal_power_flow, aim=aim)
+    return define(number, title, formula, _FLOW, stated, f"{_CURRENTS} {note}".strip())
+
+
+def _island(number: int, title: str, stated: float, aim: str, note: str = "") -> Definition:
+    formula = functools.partial(islanded_microgrid, aim=aim)
+    variables = _ISLAND if aim == "mismatch" else (*_ISLAND, *_DROOPS)
+    return define(number, title, formula, variables, stated, f"{_ISLANDED} {note}".strip())
+
 
 VERSIONS = (
     define(
@@ -263,77 +285,13 @@ VERSIONS = (
         0,
         f"{_NO_BOX} The program's cost adds two sizes, and the report's their squares.",
     ),
-    define(
-        35,
-        "Generator sizing",
-        functools.partial(generator_sizing, with_capacitors=False),
-        _SIZING[:-5],
-        0.079963854,
-        _LOADS,
-    ),
-    define(
-        36,
-        "Generator and capacitor sizing",
-        functools.partial(generator_sizing, with_capacitors=True),
-        _SIZING,
-        0.047733529,
-        _LOADS,
-    ),
-    define(
-        37,
-        "Power flow: loss",
-        functools.partial(optimal_power_flow, aim="loss"),
-        _FLOW,
-        0.018593563,
-        _CURRENTS,
-    ),
-    define(
-        38,
-        "Power flow: fuel",
-        functools.partial(optimal_power_flow, aim="fuel"),
-        _FLOW,
-        2.7139366,
-        _CURRENTS,
-    ),
-    define(
-        39,
-        "Power flow: loss and fuel",
-        functools.partial(optimal_power_flow, aim="both"),
-        _FLOW,
-        2.7515909,
-        f"{_CURRENTS} The program weights the loss by 0.75.",
-    ),
-    define(
-        40,
-        "Islanded microgrid",
-        functools.partial(islanded_microgrid, aim="mismatch"),
-        _ISLAND,
-        0,
-        _ISLANDED,
-    ),
-    define(
-        41,
-        "Connected microgrid",
-        connected_microgrid,
-        _voltages(2, 38),
-        0,
-        _LOADS,
-    ),
-    define(
-        42,
-        "Droop control: active loss",
-        functools.partial(islanded_microgrid, aim="active"),
-        (*_ISLAND, *_DROOPS),
-        0.077027102,
-        _ISLANDED,
-    ),
-    define(
-        43,
-        "Droop control: reactive loss",
-        functools.partial(islanded_microgrid, aim="both"),
-        (*_ISLAND, *_DROOPS),
-        0.07983597,
-        f"{_ISLANDED} Its cost is the mean of the active and reactive losses, and the report's is "
-        "the reactive loss.",
-    ),
+    _sizing(35, "Generator sizing", 0.079963854, with_capacitors=False),
+    _sizing(36, "Generator and capacitor sizing", 0.047733529, with_capacitors=True),
+    _flow(37, "Power flow: loss", 0.018593563, "loss"),
+    _flow(38, "Power flow: fuel", 2.7139366, "fuel"),
+    _flow(39, "Power flow: loss and fuel", 2.7515909, "both", _WEIGHTED),
+    _island(40, "Islanded microgrid", 0, "mismatch"),
+    define(41, "Connected microgrid", connected_microgrid, _voltages(2, 38), 0, _LOADS),
+    _island(42, "Droop control: active loss", 0.077027102, "active"),
+    _island(43, "Droop control: reactive loss", 0.07983597, "both", _MEAN_LOSS),
 )

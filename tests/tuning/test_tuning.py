@@ -2,6 +2,7 @@
 
 import ast
 import functools
+import json
 import shlex
 import shutil
 import tomllib
@@ -196,6 +197,15 @@ def test_a_default_that_makes_a_real_parameter_whole_is_pointed_out(study):
 def test_the_remedy_for_a_whole_default_finds_the_real_best():
     found = sw.tune(LINES[0], real, {"real.c": (0.0, 4.0)}, runs=300)
     assert found.best["c"] == pytest.approx(1.5, abs=0.05)
+
+
+def test_a_stored_tuning_keeps_the_problems_that_it_held_out(tmp_path):
+    problems = [line(f"line{k}", 1) for k in range(3)]
+    options = {"runs": 100, "evaluations": 1, "seeds": 16, "out": tmp_path}
+    first = sw.tune(problems, aimed, {"a": (-5, 5)}, held_out=problems[2:0:-1], **options)
+    assert sw.tune(problems, aimed, {"a": (-5, 5)}, **options).best == first.best
+    plan = json.loads((tmp_path / "study.json").read_text())["study"]["options"]["tuning"]
+    assert plan["held_out"] == ["line2", "line1"]
 
 
 def test_a_third_is_held_out_in_whole_families():

@@ -94,11 +94,17 @@ def versions_of(family: str) -> list[str]:
     return [id for id in CATALOGUE if id.partition("/")[0] == family.strip().casefold()]
 
 
-def family_of(id: str) -> str:
-    """Problems of one family are no independent evidence. A user's own is a family by itself."""
+def family_of(id: str, by_name: bool = False) -> str:
+    """Problems of one family are no independent evidence. A built-in one's suite says which.
+
+    A user's own is a family by itself, unless `by_name`: then beam/v1 and beam/v2 are one.
+    """
     if id in CATALOGUE:
         id = CATALOGUE[id].same_as or id
-    return suite.family_of(id) if (suite := suite_of(id)) else id
+    if suite := suite_of(id):
+        return suite.family_of(id)
+    named = id.rpartition("/")[0]
+    return named if by_name and named and named not in GROUPS else id
 
 
 def siblings_of(id: str) -> list[str]:

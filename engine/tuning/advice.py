@@ -71,8 +71,8 @@ class Conclusion:
             cautions.append(f"The defaults do better on {listing(losses)}.")
         if not _gains(self.seen):
             return [*cautions, f"The tuning shows no gain, so keep the defaults. {self._remedy()}"]
-        families = set(map(family_of, self.plan["tuned_on"]))
-        if kin := [id for id in self.plan["held_out"] if family_of(id) in families]:
+        families = {family_of(id, by_name=True) for id in self.plan["tuned_on"]}
+        if kin := [id for id in self.plan["held_out"] if family_of(id, by_name=True) in families]:
             cautions.append(
                 f"Another version of {listing(kin)} was tuned on, which makes it a weak test."
             )

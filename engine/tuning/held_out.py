@@ -10,7 +10,8 @@ _ONE_IN = 3
 
 def choose_held_out(ids: Sequence[str]) -> list[str]:
     """About a third, in whole families unless there are fewer than three of those."""
-    sizes = Counter(map(family_of, ids))
+    family = {id: family_of(id, by_name=True) for id in ids}
+    sizes = Counter(family.values())
     if len(sizes) < _ONE_IN:
         return list(ids[_ONE_IN - 1 :: _ONE_IN])
     families = list(sizes)
@@ -20,4 +21,4 @@ def choose_held_out(ids: Sequence[str]) -> list[str]:
         if name not in chosen and sizes[name] <= room:
             chosen.add(name)
             room -= sizes[name]
-    return [id for id in ids if family_of(id) in chosen]
+    return [id for id in ids if family[id] in chosen]

@@ -122,3 +122,4 @@ def test_a_competitions_copy_of_a_problem_is_held_out_with_its_family():
     ids = ["cec2006/g01", "cec2006/g02", "cec2020/rc17", "spring/integer", "mine/a", "mine/b"]
     assert list(map(family_of, ids)) == [*ids[:2], "spring", "spring", *ids[4:]]
     assert choose_held_out(ids) == ["cec2020/rc17", "spring/integer"]
+    assert choose_held_out([*ids[:2], *ids[4:], *ids[2:4]]) == ["mine/a", "mine/b"]

@@ -200,7 +200,7 @@ def test_the_remedy_for_a_whole_default_finds_the_real_best():
 
 
 def test_a_stored_tuning_keeps_the_problems_that_it_held_out(tmp_path):
-    problems = [line(f"line{k}", 1) for k in range(3)]
+    problems = [line(f"line{k}", low=k) for k in range(3)]
     options = {"runs": 100, "evaluations": 1, "seeds": 16, "out": tmp_path}
     first = sw.tune(problems, aimed, {"a": (-5, 5)}, held_out=problems[2:0:-1], **options)
     assert sw.tune(problems, aimed, {"a": (-5, 5)}, **options).best == first.best

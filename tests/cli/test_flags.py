@@ -25,7 +25,7 @@ def test_set_overrides_an_algorithms_own_table(tmp_path):
         ((*RUN, "--set", "c1=0,05"), "one number or a list"),
         ((*RUN, "--seeds", "2,000"), "Write a count as 2000"),
         ((*RUN, "--seeds", 3, "--seeds=4"), "--seeds is given twice"),
-        ((*RUN, "--jobs", 2, "--scheduler", "tcp://127.0.0.1:1"), "Give one"),
+        ((*RUN, "--jobs", 2, "--scheduler", ""), "Give one"),
         (("sensitivity", *RUN[1:], "--vary", "penalty=10,000"), "one number or a list"),
         (("audit", "--problem", "spring", "--f", 1, "--runs", 5), "for a table"),
         (("check", "a", "b", "--markdown", ""), "not a path"),

@@ -122,7 +122,7 @@ def test_a_report_on_a_damaged_folder_exits_with_2(stored, tmp_path):
 
 @pytest.mark.parametrize("kind", ["tuning", "sensitivity"])
 def test_a_second_study_is_refused_between_any_two_stages_of_the_first(kind, tmp_path, monkeypatch):
-    module = importlib.import_module(f"swarmsweep.{kind}.study")
+    module = importlib.import_module("swarmsweep.sweep.execute")
     expected, refusals = str(STUDIES[kind]()), []
 
     def execute_and_intrude(*arguments, **options):

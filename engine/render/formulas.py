@@ -48,14 +48,15 @@ def formula_text(problems: list[Definition]) -> str:
     blocks = ["\n".join(f"{name} = {value!r}" for name, value in constants.items())]
     blocks += ["\n".join(_one_line(part) for part in parts)]
     body = re.split(r":\n", _source(formulas[0]), maxsplit=1)[1]
-    if not is_jitted(problems[0].formula):  # then it may call any Python
+    has_helpers = any(map(is_jitted, globals_of(formulas[0]).values()))
+    if has_helpers or not is_jitted(problems[0].formula):
         blocks.insert(0, f"# Its helpers and constants are in {formulas[0].__module__}.")
     return "\n\n".join([*filter(None, blocks), textwrap.dedent(body).rstrip()])
 
 
 def _source(function: FunctionType) -> str:
     text = textwrap.dedent(inspect.getsource(function)).rpartition("@kernel\n")[2]
-    return re.sub(r"(: | -> )(float|int|np\.ndarray)\b", "", text)
+    return re.sub(r"(: | -> )(float|int|Values|np\.ndarray)\b", "", text)
 
 
 def _one_line(function: FunctionType) -> str:

@@ -1,20 +1,33 @@
-"""What the reports of the two CEC protocols share."""
+"""A protocol's section of the report, and what the competitions' tables share."""
 
+import importlib
 from collections import defaultdict
-from typing import Any
 
 import numpy as np
 
-from swarmsweep.render.contents import NamedTable
+from swarmsweep.problems.catalogue import PROTOCOLS
+from swarmsweep.render.contents import NamedTable, Section
 from swarmsweep.render.text_table import TextTable, listing
 from swarmsweep.stats.cells import Cell
+from swarmsweep.stats.provenance import add_footnotes
+from swarmsweep.stats.spending import failed_notes
 from swarmsweep.store.base import Store
-from swarmsweep.sweep.protocol import PROTOCOLS, RUNS
-
-State = dict[str, Any]  # a run's best point at one checkpoint
+from swarmsweep.store.parquet import Checkpoint
 
 
-def checkpoint_states(store: Store, cells: list[Cell]) -> list[list[list[State]]]:
+def protocol_section(store: Store, cells: list[Cell]) -> Section:
+    """With the suite's own tables, if it has any."""
+    name = str(store.manifest.options.protocol)
+    if module := PROTOCOLS[name].section:
+        section = importlib.import_module(module).protocol_section(store, cells)
+    else:
+        section = Section(f"{name} protocol", [*complexity_tables(store)])
+        section.items += runs_notes(store, cells)
+    add_footnotes([section], store.manifest, failed_notes(cells))
+    return section
+
+
+def checkpoint_states(store: Store, cells: list[Cell]) -> list[list[list[Checkpoint]]]:
     """For each cell and each checkpoint, the state of each run, in order of seed."""
     states = defaultdict(list)
     for run in store.runs().select(["problem", "algorithm", "config", "checkpoints"]).to_pylist():
@@ -23,15 +36,16 @@ def checkpoint_states(store: Store, cells: list[Cell]) -> list[list[list[State]]
     return [[list(moment) for moment in zip(*runs, strict=True)] for runs in of_runs]
 
 
-def best_first(states: list[State]) -> list[State]:
+def best_first(states: list[Checkpoint]) -> list[Checkpoint]:
     """Feasible runs by cost, then the others by mean violation."""
     return sorted(states, key=lambda s: (1, s["mean_violation"]) if s["violated"] else (0, s["f"]))
 
 
-def runs_notes(cells: list[Cell]) -> list[str]:
-    if all(len(cell) == RUNS for cell in cells):
+def runs_notes(store: Store, cells: list[Cell]) -> list[str]:
+    runs = PROTOCOLS[str(store.manifest.options.protocol)].runs
+    if all(len(cell) == runs for cell in cells):
         return []
-    return [f"The protocol asks for {RUNS} runs, and this study has another number."]
+    return [f"The protocol asks for {runs} runs, and this study has another number."]
 
 
 def complexity_tables(store: Store) -> list[NamedTable]:

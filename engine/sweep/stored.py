@@ -33,7 +33,7 @@ class Outlook:
 
 def look_ahead(study: Study, out: Path | None, replaced: Collection[str]) -> Outlook:
     """Refuses a folder that holds another study."""
-    if out is None or not (stored := _manifest_in(out)):
+    if out is None or not (stored := manifest_in(out)):
         return Outlook(study.methods)
     old = {record.id: record for record in stored.problems}
     asked = study.manifest([_record(study, p, old.get(p.id)) for p in study.problems])
@@ -49,17 +49,17 @@ def look_ahead(study: Study, out: Path | None, replaced: Collection[str]) -> Out
 
 def refuse_edited_algorithms(study: Study, out: Path | None) -> None:
     """For work whose full study is known only once its problems are compiled."""
-    if out is not None and (stored := _manifest_in(out)):
+    if stored := manifest_in(out):
         configs = {record.label: record.configs for record in stored.algorithms}
         records = (each for each in study.manifest([]).algorithms if each.label in configs)
         now = [dataclasses.replace(record, configs=configs[record.label]) for record in records]
         extend(stored, dataclasses.replace(stored, algorithms=now), str(out))
 
 
-def _manifest_in(out: Path) -> Manifest | None:
+def manifest_in(out: Path | None) -> Manifest | None:
     """Whatever is wrong with the folder is explained when it is opened for writing."""
     try:
-        return open_folder(out).manifest if (out / MANIFEST).is_file() else None
+        return open_folder(out).manifest if out and (out / MANIFEST).is_file() else None
     except (InputError, OSError):
         return None
 
@@ -67,10 +67,10 @@ def _manifest_in(out: Path) -> Manifest | None:
 def _record(study: Study, problem: Definition, old: ProblemRecord | None) -> ProblemRecord:
     """Its pace is never compared, and nor is the fingerprint of a new problem."""
     if old is None:
-        return study.record(problem, "", 0.0)
+        return ProblemRecord.of(problem, study.options, "", 0.0)
     is_known = not problem.code and _fingerprint_in_python(problem) == old.fingerprint
     fingerprint = old.fingerprint if is_known else problem.fingerprint
-    return study.record(problem, fingerprint, old.seconds_per_evaluation)
+    return ProblemRecord.of(problem, study.options, fingerprint, old.seconds_per_evaluation)
 
 
 def _fingerprint_in_python(problem: Definition) -> str | None:

@@ -29,11 +29,11 @@ from swarmsweep.store.manifest import TuningPlan, unpack_seeds
 from swarmsweep.store.soundness import damaged, sets_all
 from swarmsweep.sweep import limits
 from swarmsweep.sweep.compiling import compiled_manifest
-from swarmsweep.sweep.execute import check_jobs, execute
+from swarmsweep.sweep.execute import Execute, executing
 from swarmsweep.sweep.holding import still_compiled
 from swarmsweep.sweep.plan import rough_seconds_a_seed
 from swarmsweep.sweep.progress import status_line
-from swarmsweep.sweep.stored import refuse_edited_algorithms
+from swarmsweep.sweep.stored import manifest_in, refuse_edited_algorithms
 from swarmsweep.sweep.study import (
     Method,
     Study,
@@ -93,13 +93,13 @@ def tune(
     study = build_study(problems, algorithm, seeds, trace=0, **options)
     order = list(study.methods[0].defaults)
     factors = sorted(factors_of(study, vary, "A tuning"), key=lambda f: order.index(f.name))
-    tuned_on, unseen = _split(study.problems, held_out)
+    folder, run = None if out is None else as_path(out), executing(jobs, client)
+    tuned_on, unseen = _split(study.problems, held_out, folder)
     study = dataclasses.replace(study, problems=(*tuned_on, *unseen))
     # A study file may be shared with `sensitivity`. Errors and their logarithms rank alike.
     response = match_name("response", "error" if response == "log-error" else response, RESPONSES)
     check_targets(response, study.problems)
     tuning_seed = whole_number("tuning_seed", tuning_seed, 0, 10**6)
-    folder, jobs = None if out is None else as_path(out), check_jobs(jobs)
     _check_extremes(study, factors)
     refuse_edited_algorithms(study, folder)
     racing = dataclasses.replace(study, problems=tuned_on)
@@ -118,17 +118,17 @@ def tune(
         options=dataclasses.replace(study.options, tuning=plan),
     )
     with in_stages(folder):
-        store = execute(study, folder, jobs, client)  # the defaults, which also claim the folder
+        store = run(study, folder)  # the defaults, which also claim the folder
         sampler = Sampler(study.methods[0], factors, tuning_seed)
         with status_line() as show:
-            heats = Heats(racing, plan, folder, jobs, client, show)
+            heats = Heats(racing, plan, folder, run, show)
             winner = Tuner(sampler, heats.run, response).winner(trials, len(factors))
         usual = study.methods[0]
         tuned = Method(f"{usual.label} tuned", usual.algorithm, {config_name(winner): winner})
         study = dataclasses.replace(
             study, methods=(usual, tuned), seeds=unpack_seeds(store.manifest.seeds)
         )
-        store = execute(study, folder, jobs, client, earlier=store)
+        store = run(study, folder, earlier=store)
         heats.check_compiled()
         return tuning_report(store, heats.last_round, TIE_TOLERANCE)
 
@@ -141,11 +141,10 @@ class Heats:
         study: Study,
         plan: TuningPlan,
         folder: Path | None,
-        jobs: int | None,
-        client: Any,
+        run: Execute,
         show: Callable[[str], None],
     ) -> None:
-        self._study, self._folder, self._jobs, self._client = study, folder, jobs, client
+        self._study, self._folder, self._execute = study, folder, run
         self._next_seed = FIRST_RACING_SEED + plan["tuning_seed"] * _MOST_TRIALS
         self._show, self.check_compiled = show, still_compiled(study)
         self._runs, self._runs_done = plan["runs"], 0
@@ -162,7 +161,7 @@ class Heats:
         folder = self._folder and self._folder / HEATS / name
         to_come = self._seconds_a_run * (self._runs - self._runs_done - study.runs)
         self._show(f"Tuning: {self._runs_done:,} of {self._runs:,} runs, in heat {name}")
-        store = execute(study, folder, self._jobs, self._client, seconds_to_come=to_come)
+        store = self._execute(study, folder, seconds_to_come=to_come)
         self.check_compiled()
         self._next_seed += seeds
         self._runs_done += study.runs
@@ -174,12 +173,12 @@ def _opens_a_round(heat: str) -> bool:
 
 
 def _split(
-    problems: tuple[Definition, ...], held_out: Any
+    problems: tuple[Definition, ...], held_out: object, folder: Path | None
 ) -> tuple[tuple[Definition, ...], tuple[Definition, ...]]:
     """Those to tune on, and those to hold out."""
     if held_out is None:
-        chosen = choose_held_out([problem.id for problem in problems])
-        unseen = tuple(problem for problem in problems if problem.id in chosen)
+        given = {problem.id: problem for problem in problems}
+        unseen = tuple(given[id] for id in _held_out_by_default(list(given), folder))
     elif isinstance(held_out, str | list | tuple) and held_out in ([], (), "none", ["none"]):
         unseen = ()
     else:
@@ -195,18 +194,26 @@ def _split(
     return tuned_on, unseen
 
 
+def _held_out_by_default(ids: list[str], folder: Path | None) -> list[str]:
+    """A stored tuning keeps its own split, since another release may know other families."""
+    stored = manifest_in(folder)
+    plan = stored.options.tuning if stored else None
+    if plan and sorted(plan["tuned_on"] + plan["held_out"]) == sorted(ids):
+        return plan["held_out"]
+    return choose_held_out(ids)
+
+
 def _check_extremes(study: Study, factors: list[Factor]) -> None:
     """A population that is too large is refused now, and not in the middle of a race."""
     method = study.methods[0]
-    size, (fixed,) = method.algorithm.parameters[0].name, method.configs.values()
     for factor in factors:
-        if factor.name == size:
-            largest = {"largest": {**fixed, size: max(factor.values)}}
+        if factor.name == method.algorithm.parameters[0].name:
+            largest = {"largest": method.setting({factor.name: max(factor.values)})}
             methods = (dataclasses.replace(method, configs=largest),)
             check_size(dataclasses.replace(study, methods=methods))
 
 
-def _trials(study: Study, runs: Any) -> int:
+def _trials(study: Study, runs: object) -> int:
     """How often the tuning may run a setting on all of its problems."""
     count = len(study.problems)
     if runs is not None:

@@ -2,27 +2,13 @@
 
 import inspect
 from math import acos, asin, exp, log, log10, pi, sqrt
-from typing import Any
 
-from swarmsweep.problems import (
-    himmelblau,
-    pressure_vessel,
-    speed_reducer,
-    spring,
-    three_bar_truss,
-    welded_beam,
-)
-from swarmsweep.problems.cec2020.define import (
-    counts,
-    define,
-    entry,
-    same_as,
-    series,
-    whole,
-)
+from swarmsweep.problems.cec2020.define import counts, define, entry, same_as, series, whole
+from swarmsweep.problems.definition import Point, Values
+from swarmsweep.problems.engineering.pressure_vessel import pressure_vessel
 from swarmsweep.problems.variables import box
 
-_VESSEL = inspect.unwrap(pressure_vessel.pressure_vessel())  # as Python, to be traced
+_VESSEL = inspect.unwrap(pressure_vessel())  # as Python, to be traced
 WIRES = (
     *(0.009, 0.0095, 0.0104, 0.0118, 0.0128, 0.0132, 0.014, 0.015, 0.0162, 0.0173, 0.018, 0.020),
     *(0.023, 0.025, 0.028, 0.032, 0.035, 0.041, 0.047, 0.054, 0.063, 0.072, 0.080, 0.092, 0.0105),
@@ -31,10 +17,10 @@ WIRES = (
 )
 
 
-def refrigeration(x: Any) -> Any:
+def refrigeration(x: Point) -> Values:
     x1, x2, x3, x4, x5, x6, x7, x8, x9, x10, x11, x12, x13, x14 = x
 
-    def exchanger(diameter: float, head: float, wall: float, length: float) -> Any:
+    def exchanger(diameter: float, head: float, wall: float, length: float) -> float:
         along = (63098.88 * diameter * head + 5441.5 * diameter**2) * length
         return along + (115055.5 * diameter**1.664 + 6172.27 * diameter**2) * wall
 
@@ -61,11 +47,11 @@ def refrigeration(x: Any) -> Any:
     )
 
 
-def vessel_in_sixteenths(x: Any) -> Any:
+def vessel_in_sixteenths(x: Point) -> Values:
     return _VESSEL((0.0625 * whole(x[0]), 0.0625 * whole(x[1]), x[2], x[3]))
 
 
-def clutch_brake(x: Any) -> Any:
+def clutch_brake(x: Point) -> Values:
     inner, outer, thickness, force, surfaces = x
     turning, cubes, squares = pi * 250 / 30, outer**3 - inner**3, outer**2 - inner**2
     sliding = turning * 2 / 3 * cubes / (outer**2 * inner**2)
@@ -84,7 +70,7 @@ def clutch_brake(x: Any) -> Any:
     )
 
 
-def step_cone_pulley(x: Any) -> Any:
+def step_cone_pulley(x: Point) -> Values:
     *diameters, width = (millimetres * 1e-3 for millimetres in x)
     distance, mass, belts, tension_ratios, powers = 3, 0.0, [], [], []
     for diameter, speed in zip(diameters, (750, 450, 250, 150), strict=True):
@@ -99,7 +85,7 @@ def step_cone_pulley(x: Any) -> Any:
     return mass, limits, [belts[0] - belt for belt in belts[1:]]
 
 
-def thrust_bearing(x: Any) -> Any:
+def thrust_bearing(x: Point) -> Values:
     radius, recess, viscosity, flow = x
     exponent = (10.04 - log10(log10(8.122e6 * viscosity + 0.8))) / 3.55
     warming = 2 * (10**exponent - 560)
@@ -120,7 +106,7 @@ def thrust_bearing(x: Any) -> Any:
     )
 
 
-def rolling_bearing(x: Any) -> Any:
+def rolling_bearing(x: Point) -> Values:
     pitch, ball, balls, inner, outer, least_ball, most_ball, ring, mobility, width_share = x
     balls, outside, bore, gamma = whole(balls), 160, 90, ball / pitch
     gap = outside - bore - 2 * ball
@@ -146,13 +132,13 @@ def rolling_bearing(x: Any) -> Any:
     )
 
 
-def gas_compressor(x: Any) -> Any:
+def gas_compressor(x: Point) -> Values:
     length, ratio, diameter, x4 = x
     pipe = 8.61e5 * sqrt(length) * ratio * diameter ** (-2 / 3) / sqrt(x4) + 3.69e4 * diameter
     return pipe + (7.72e8 * ratio**0.219 - 765.43e6) / length, ((x4 + 1) / ratio**2 - 1,)
 
 
-def wire_spring(x: Any) -> Any:
+def wire_spring(x: Point) -> Values:
     coils, diameter, wire = whole(x[0]), x[1], entry(WIRES, x[2])
     index = diameter / wire
     wahl_factor = (4 * index - 1) / (4 * index - 4) + 0.615 / index
@@ -170,7 +156,7 @@ def wire_spring(x: Any) -> Any:
     )
 
 
-def continuous_gear_train(x: Any) -> Any:
+def continuous_gear_train(x: Point) -> Values:
     return (1 / 6.931 - x[0] * x[1] / (x[2] * x[3])) ** 2
 
 
@@ -180,7 +166,6 @@ VERSIONS = (
     same_as(
         15,
         "Speed reducer",
-        speed_reducer.VERSIONS,
         "speed-reducer/cec2020-rc15",
         2994.4244658,
         "No difference from the report is known.",
@@ -196,7 +181,6 @@ VERSIONS = (
     same_as(
         17,
         "Spring 1",
-        spring.VERSIONS,
         "spring/continuous",
         0.012665232788,
         "The report garbles g2. The program declares three constraints and computes four.",
@@ -215,14 +199,11 @@ VERSIONS = (
     same_as(
         19,
         "Welded beam",
-        welded_beam.VERSIONS,
         "welded-beam/cec2020-rc19",
         1.6702177263,
         f"The program's buckling load divides by √30, and the report's by 6. {_ORDER}",
     ),
-    same_as(
-        20, "Three-bar truss", three_bar_truss.VERSIONS, "three-bar-truss/v1", 263.89584338, _ORDER
-    ),
+    same_as(20, "Three-bar truss", "three-bar-truss/v1", 263.89584338, _ORDER),
     define(
         21,
         "Clutch brake",
@@ -310,7 +291,6 @@ VERSIONS = (
     same_as(
         32,
         "Himmelblau's problem",
-        himmelblau.VERSIONS,
         "himmelblau/v1",
         -30665.538672,
         f"The report misprints two coefficients, and drops x2 from a term. {_ORDER}",

@@ -9,30 +9,30 @@ from swarmsweep.stats.cells import Cell
 from swarmsweep.stats.compare import SIGNIFICANCE, p_text
 from swarmsweep.stats.copies import copies_notes
 from swarmsweep.stats.spending import failed_share, unspent_notes
-from swarmsweep.stats.standings import Standing
+from swarmsweep.stats.standings import Contest
 
 
-def answer(results: list[Standing], across: Overall) -> list[str]:
+def answer(results: list[Contest], across: Overall) -> list[str]:
     """The first is the headline. What would make it mislead is said in the same breath."""
     lead, *rest = _findings(results, across)
-    cells = [cell for standing in results for cell in standing.cells]
+    cells = [cell for contest in results for cell in contest.cells]
     return [" ".join([lead, *copies_notes(cells), *unspent_notes(cells)]), *rest]
 
 
-def _findings(results: list[Standing], across: Overall) -> list[str]:
-    if not any(standing.duels for standing in results):
-        return [_alone(standing.cells[0]) for standing in results]
-    untested = [standing for standing in results if standing.duels and standing.has_copies]
-    contested = [standing for standing in results if standing.duels and not standing.has_copies]
+def _findings(results: list[Contest], across: Overall) -> list[str]:
+    if not any(contest.duels for contest in results):
+        return [_alone(contest.cells[0]) for contest in results]
+    untested = [contest for contest in results if contest.duels and contest.has_copies]
+    contested = [contest for contest in results if contest.duels and not contest.has_copies]
     if not contested:
         lead = f"No winner can be named on {listing([s.problem.id for s in untested], 5, 'or')}."
         return [lead, *map(_alone, results[0].cells[:2] if len(results) == 1 else ())]
     if len(results) == 1:
         return _one_problem(results[0])
     won = defaultdict(list)
-    for standing in contested:
-        if standing.winner:
-            won[standing.cells[0].label].append(standing)
+    for contest in contested:
+        if contest.winner:
+            won[contest.cells[0].label].append(contest)
     wins, ranks = _wins(won, len(contested), len(untested), len(results)), _across(across)
     # With few problems no test across them can succeed, and one sole winner is the news.
     if across.could_tell or len(won) > 1:
@@ -40,9 +40,7 @@ def _findings(results: list[Standing], across: Overall) -> list[str]:
     return [*wins, *ranks]
 
 
-def _wins(
-    won: dict[str, list[Standing]], contested: int, untested: int, problems: int
-) -> list[str]:
+def _wins(won: dict[str, list[Contest]], contested: int, untested: int, problems: int) -> list[str]:
     winners = sorted(won, key=lambda label: -len(won[label]))
     left_out = f"; {untested} cannot be tested" if untested else ""
     if not winners:
@@ -86,10 +84,10 @@ def _across(across: Overall) -> list[str]:
     return [lead, f"Mean ranks: {ranks}. They {verdict} by {test} ({_p(across.p)}, {agreement})."]
 
 
-def _size(standing: Standing) -> str:
-    assert standing.deciding
-    infeasible = ", though never feasible" if not standing.cells[0].feasible.any() else ""
-    return f"{standing.deciding.comparison.magnitude} effect{infeasible}"
+def _size(contest: Contest) -> str:
+    assert contest.deciding
+    infeasible = ", though never feasible" if not contest.cells[0].feasible.any() else ""
+    return f"{contest.deciding.comparison.magnitude} effect{infeasible}"
 
 
 def _p(p: float) -> str:
@@ -113,12 +111,12 @@ def _alone(cell: Cell) -> str:
     )
 
 
-def _one_problem(standing: Standing) -> list[str]:
-    duel, leaders, problem = standing.deciding, standing.leaders, standing.problem.id
+def _one_problem(contest: Contest) -> list[str]:
+    duel, leaders, problem = contest.deciding, contest.leaders, contest.problem.id
     assert duel
     test = duel.comparison
     if len(leaders) == 1:
-        lead = f"{duel.first.label} wins on {problem}, with a {_size(standing)}."
+        lead = f"{duel.first.label} wins on {problem}, with a {_size(contest)}."
     elif test.paired and not test.wins + test.losses:
         lead = f"{duel.first.label} and {duel.second.label} give the same results on {problem}."
     else:

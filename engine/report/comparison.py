@@ -25,7 +25,7 @@ from swarmsweep.stats.compare import SIGNIFICANCE
 from swarmsweep.stats.copies import REMEDY, copies_notes, doubt_notes, with_copies
 from swarmsweep.stats.provenance import add_footnotes
 from swarmsweep.stats.spending import early_stop_notes, failed_notes, unspent_notes
-from swarmsweep.stats.standings import MOST_COMPARED, Standing, standings
+from swarmsweep.stats.standings import MOST_COMPARED, Contest, standings
 from swarmsweep.stats.summary import below_best_notes, failure_notes, incomplete_notes
 from swarmsweep.store.base import Store
 
@@ -58,7 +58,7 @@ def comparison_report(
     sections = [_summary_section(results)]
     if focus is not None:
         sections.insert(0, _focus_section(results, labels, _focus_label(focus, everyone)))
-    if any(standing.duels for standing in results):
+    if any(contest.duels for contest in results):
         sections = [
             _wins_section(results, labels),
             *sections,
@@ -84,23 +84,23 @@ def _copies_advice(cells: list[Cell]) -> list[str]:
     return [REMEDY + narrowing, *doubt_notes(cells)]
 
 
-def _cautions(results: list[Standing], across: Overall, contenders: int) -> list[str]:
+def _cautions(results: list[Contest], across: Overall, contenders: int) -> list[str]:
     cautions, unequal = [], defaultdict(list)
-    for standing in results:
-        if len(budgets := budgets_of(standing.cells)) > 1:
-            unequal[min(budgets), max(budgets)].append(standing.problem.id)
+    for contest in results:
+        if len(budgets := budgets_of(contest.cells)) > 1:
+            unequal[min(budgets), max(budgets)].append(contest.problem.id)
     for (least, most), ids in unequal.items():
         cautions.append(
             f"Unequal budgets on {listing(ids)}: from {least:,} to {most:,} evaluations. For a "
             "fair comparison, give the budget in evaluations."
         )
-    pairs = max(math.comb(len(standing.cells), 2) for standing in results)
+    pairs = max(math.comb(len(contest.cells), 2) for contest in results)
     needed = math.floor(math.log2(2 * max(pairs, len(results)) / SIGNIFICANCE)) + 1
-    if pairs and min(len(cell) for standing in results for cell in standing.cells) < needed:
+    if pairs and min(len(cell) for contest in results for cell in contest.cells) < needed:
         cautions.append(
             f"With so few runs, a real difference may not be significant. Use at least {needed}."
         )
-    families = Counter(family_of(standing.problem.id) for standing in results)
+    families = Counter(family_of(contest.problem.id) for contest in results)
     if several := [name for name, count in families.items() if count > 1]:
         cautions.append(
             f"Versions of {listing(several)} are compared apart, and their runs are never pooled. "
@@ -122,12 +122,12 @@ def _cautions(results: list[Standing], across: Overall, contenders: int) -> list
     return cautions
 
 
-def _listed(results: list[Standing]) -> list[Cell]:
+def _listed(results: list[Contest]) -> list[Cell]:
     most = max(1, _MOST_ROWS // len(results))
-    return [cell for standing in results for cell in standing.cells[:most]]
+    return [cell for contest in results for cell in contest.cells[:most]]
 
 
-def _summary_section(results: list[Standing]) -> Section:
+def _summary_section(results: list[Contest]) -> Section:
     cells = _listed(results)
     is_short = len(cells) <= _MOST_PRINTED
     section = Section("Summary", [NamedTable("summary", tables.summary(cells), printed=is_short)])
@@ -154,12 +154,12 @@ def _focus_label(focus: object, labels: list[str]) -> str:
     return match_name("algorithm to focus on", name, labels, hint)
 
 
-def _focus_section(results: list[Standing], labels: list[str], focus: str) -> Section:
+def _focus_section(results: list[Contest], labels: list[str], focus: str) -> Section:
     table = journal_table(results, labels, focus)
     return Section(table.title, [NamedTable("focus", table, printed=True)])
 
 
-def _wins_section(results: list[Standing], labels: list[str]) -> Section:
+def _wins_section(results: list[Contest], labels: list[str]) -> Section:
     caption = (
         "Who wins where. A number is the place by the mean rank of the runs, and × means that no "
         "run is feasible. A colour comes from the tests, so first place need not be a win."
@@ -173,7 +173,7 @@ def _wins_section(results: list[Standing], labels: list[str]) -> Section:
     )
 
 
-def _ranks_section(results: list[Standing], across: Overall, labels: list[str]) -> Section:
+def _ranks_section(results: list[Contest], across: Overall, labels: list[str]) -> Section:
     ranks = NamedTable("ranks", tables.ranks(results, across, labels), printed=len(results) > 1)
     section = Section("Ranks and tests", [ranks])
     if across.contrasts:

@@ -6,7 +6,7 @@ import numpy as np
 
 from swarmsweep.render.text_table import MISSING, TextTable, number, shared_suite
 from swarmsweep.stats.cells import Cell
-from swarmsweep.stats.standings import Standing
+from swarmsweep.stats.standings import Contest
 from swarmsweep.stats.summary import describe
 
 BETTER, LEVEL, WORSE = "+", "=", "−"
@@ -39,9 +39,9 @@ def _entry(cell: Cell) -> tuple[str, tuple[float, float]]:
     return text + ("*" if share < 1 else "") + copied, key
 
 
-def _marks(standing: Standing, focus: str) -> dict[str, str]:
+def _marks(contest: Contest, focus: str) -> dict[str, str]:
     marks = {}
-    for duel in standing.duels:
+    for duel in contest.duels:
         if duel.is_tested and focus in (labels := (duel.first.label, duel.second.label)):
             other = labels[labels[0] == focus]
             won = duel.winner and duel.winner.label
@@ -49,22 +49,22 @@ def _marks(standing: Standing, focus: str) -> dict[str, str]:
     return marks
 
 
-def journal_table(results: list[Standing], labels: list[str], focus: str) -> TextTable:
+def journal_table(results: list[Contest], labels: list[str], focus: str) -> TextTable:
     columns = [focus, *(label for label in labels if label != focus)]
     totals: dict[str, Counter[str]] = {label: Counter() for label in columns}
-    ids = [standing.problem.id for standing in results]
+    ids = [contest.problem.id for contest in results]
     suite = shared_suite(ids)
     rows, bold = [], set()
-    for row, standing in enumerate(results):
-        entries = {cell.label: _entry(cell) for cell in standing.cells if cell.label in totals}
+    for row, contest in enumerate(results):
+        entries = {cell.label: _entry(cell) for cell in contest.cells if cell.label in totals}
         best = min((key for _, key in entries.values()), default=None)
-        marks = _marks(standing, focus)
-        rows.append([standing.problem.id.removeprefix(f"{suite}/")])
+        marks = _marks(contest, focus)
+        rows.append([contest.problem.id.removeprefix(f"{suite}/")])
         for column, label in enumerate(columns, 1):
             text, key = entries.get(label, (MISSING, ()))
             rows[-1].append(f"{text} {marks.get(label, '')}".rstrip())
             totals[label][marks.get(label, "")] += 1
-            if key == best and key[0] and not standing.has_copies:
+            if key == best and key[0] and not contest.has_copies:
                 bold.add((row, column))
     marks_in_order = (BETTER, LEVEL, WORSE)
     counts = (" / ".join(str(totals[label][m]) for m in marks_in_order) for label in columns[1:])
@@ -77,7 +77,7 @@ def journal_table(results: list[Standing], labels: list[str], focus: str) -> Tex
         "rank-sum test. Bold marks the best mean as printed, among those with the most feasible "
         "runs."
     ]
-    cells = [cell for standing in results for cell in standing.cells]
+    cells = [cell for contest in results for cell in contest.cells]
     if not all(cell.feasible.all() for cell in cells):
         notes.append(
             "* Of the feasible runs only. v is the median violation, where none is feasible."

@@ -26,7 +26,7 @@ from swarmsweep.render.text_table import shared_suite
 from swarmsweep.report.figures import Yardstick, drawable
 from swarmsweep.stats.across import Overall
 from swarmsweep.stats.convergence import Curve
-from swarmsweep.stats.standings import Standing
+from swarmsweep.stats.standings import Contest
 
 _WIDE = 11.0  # inches
 _PROBLEMS_IN_A_BAND, _PANELS_IN_A_ROW = 60, 6
@@ -44,7 +44,7 @@ def _short_names(ids: list[str]) -> list[str]:
 
 
 @styled
-def winners_figure(results: list[Standing], labels: list[str]) -> Figure:
+def winners_figure(results: list[Contest], labels: list[str]) -> Figure:
     """A square for each algorithm on each problem, in bands across the page."""
     names, shown = _short_names([s.problem.id for s in results]), [plain(x, 30) for x in labels]
     bands = math.ceil(len(results) / _PROBLEMS_IN_A_BAND)
@@ -64,20 +64,20 @@ def winners_figure(results: list[Standing], labels: list[str]) -> Figure:
         axes.set_xticks(np.arange(len(names[chosen])) + 0.5, names[chosen], size=8, **slant)
         axes.set_yticks(np.arange(len(labels)) + 0.5, shown, size=9)
     key = [patches.Patch(color=colour, label=name) for name, (colour, _) in _OUTCOMES.items()]
-    key = key if any(standing.has_copies for standing in results) else key[:-1]
+    key = key if any(contest.has_copies for contest in results) else key[:-1]
     figure.legend(handles=key, loc="upper left", ncols=len(key), frameon=False, fontsize=9)
     return figure
 
 
-def _draw_squares(axes: Axes, results: list[Standing], labels: list[str]) -> None:
+def _draw_squares(axes: Axes, results: list[Contest], labels: list[str]) -> None:
     looks, outcomes = list(_OUTCOMES.values()), np.full((len(labels), len(results)), np.nan)
-    for column, standing in enumerate(results):
-        leaders = [cell.label for cell in standing.leaders]
-        for cell in (cell for cell in standing.cells if cell.label in labels):
-            outcome = 2 if cell.label not in leaders else 0 if standing.winner else 1
-            outcome = 3 if standing.has_copies else outcome
+    for column, contest in enumerate(results):
+        leaders = [cell.label for cell in contest.leaders]
+        for cell in (cell for cell in contest.cells if cell.label in labels):
+            outcome = 2 if cell.label not in leaders else 0 if contest.winner else 1
+            outcome = 3 if contest.has_copies else outcome
             outcomes[row := labels.index(cell.label), column] = outcome
-            place = 1 + sum(p < standing.places[cell.label] for p in standing.places.values())
+            place = 1 + sum(p < contest.places[cell.label] for p in contest.places.values())
             text = str(place) if cell.feasible.any() else "×"
             ink = looks[outcome][1]
             axes.text(column + 0.5, row + 0.53, text, size=8, color=ink, ha="center", va="center")

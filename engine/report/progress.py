@@ -10,7 +10,7 @@ from swarmsweep.report import figures, overview
 from swarmsweep.report.figures import Yardstick
 from swarmsweep.stats.cells import Cell, best_of
 from swarmsweep.stats.convergence import TARGETS, Curve, convergence
-from swarmsweep.stats.standings import MOST_COMPARED, Standing
+from swarmsweep.stats.standings import MOST_COMPARED, Contest
 from swarmsweep.store.base import Store
 
 _MOST_OPEN = 3  # problems whose figures the page shows unfolded
@@ -20,11 +20,9 @@ _MOST_ON_PAGE = 12  # with more problems than this, their own figures are only f
 Origins = list[tuple[Store, dict[str, str]]]
 
 
-def progress_sections(
-    origins: Origins, results: list[Standing], labels: list[str]
-) -> list[Section]:
-    drawn = [standing.cells[:MOST_COMPARED] for standing in results]
-    yardsticks = [Yardstick(standing.problem, best_of(standing.cells)) for standing in results]
+def progress_sections(origins: Origins, results: list[Contest], labels: list[str]) -> list[Section]:
+    drawn = [contest.cells[:MOST_COMPARED] for contest in results]
+    yardsticks = [Yardstick(contest.problem, best_of(contest.cells)) for contest in results]
     curves = _curves(origins, [cell for cells in drawn for cell in cells], yardsticks)
     declared = dict.fromkeys(cell.label for cells in drawn for cell in cells)
     styles = line_styles([*labels, *(label for label in declared if label not in labels)])

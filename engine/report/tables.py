@@ -7,7 +7,7 @@ from swarmsweep.stats.across import Overall
 from swarmsweep.stats.cells import Cell, error_floor, least_scale
 from swarmsweep.stats.compare import p_text
 from swarmsweep.stats.spending import with_failed_shares
-from swarmsweep.stats.standings import Duel, Standing, rate_interval, tallies
+from swarmsweep.stats.standings import Contest, Duel, rate_interval, tallies
 from swarmsweep.stats.summary import (
     STATISTICS,
     cost_texts,
@@ -76,32 +76,32 @@ def _test_texts(duel: Duel) -> tuple[str, str]:
     return f"{test.a12:.2f} ({test.magnitude})" if duel.is_tested else MISSING, p_text(duel.p)
 
 
-def verdicts(results: list[Standing]) -> TextTable:
+def verdicts(results: list[Contest]) -> TextTable:
     rows = []
-    for standing in results:
-        if not (duel := standing.deciding):
+    for contest in results:
+        if not (duel := contest.deciding):
             continue
-        leaders = standing.leaders
+        leaders = contest.leaders
         verdict = f"{leaders[0].label} wins" if len(leaders) == 1 else f"top {len(leaders)} level"
-        if standing.has_copies:
+        if contest.has_copies:
             verdict = "none: copied runs"
-        if not any(cell.feasible.any() for cell in standing.cells):
+        if not any(cell.feasible.any() for cell in contest.cells):
             verdict += "; none feasible"
         pair = (duel.first, duel.second)
         medians = " / ".join(map(_median_or_violation, pair))
         rates = " / ".join(percent(cell.success_rate) for cell in pair)
         labels = [cell.label for cell in pair]
-        rows.append([standing.problem.id, verdict, *labels, medians, rates, *_test_texts(duel)])
+        rows.append([contest.problem.id, verdict, *labels, medians, rates, *_test_texts(duel)])
     header = ["problem", "verdict", "first", "second", "median error", "success", "A12", "p"]
-    notes = [A12, tie_note([standing.cells[0] for standing in results])]
-    if any(len(standing.leaders) > 1 and not standing.has_copies for standing in results):
+    notes = [A12, tie_note([contest.cells[0] for contest in results])]
+    if any(len(contest.leaders) > 1 and not contest.has_copies for contest in results):
         notes.insert(0, '"Level" counts the first and those that it does not significantly beat.')
-    if not all(cell.feasible.all() for standing in results for cell in standing.cells[:2]):
+    if not all(cell.feasible.all() for contest in results for cell in contest.cells[:2]):
         notes.append(
             "This median is of all runs, with infeasible ones last. If it is infeasible, v is the "
             "median violation."
         )
-    if any(standing.problem.best_f is None for standing in results):
+    if any(contest.problem.best_f is None for contest in results):
         notes.append("Where no optimum is known, the median is of the value itself.")
     return TextTable("What wins where", header, rows, notes, (0, 1, 2, 3, 6))
 
@@ -185,20 +185,20 @@ def contrasts(across: Overall) -> TextTable:
     return TextTable("Post-hoc tests across problems", header, rows, [note], (0, 1, 4))
 
 
-def pairs(results: list[Standing]) -> TextTable:
+def pairs(results: list[Contest]) -> TextTable:
     rows = []
-    for duel in (duel for standing in results for duel in standing.duels):
+    for duel in (duel for contest in results for duel in contest.duels):
         test = duel.comparison
         seeds = f"{test.wins:,} / {test.ties:,} / {test.losses:,}" if test.paired else "unpaired"
         better = duel.winner.label if duel.winner else MISSING
         names = [duel.first.problem.id, duel.first.label, duel.second.label]
         rows.append([*names, seeds if duel.is_tested else "not tested", *_test_texts(duel), better])
     header = ["problem", "first", "second", "seeds won / tied / lost", "A12", "p", "better"]
-    notes = [A12, tie_note([standing.cells[0] for standing in results])]
+    notes = [A12, tie_note([contest.cells[0] for contest in results])]
     return TextTable("Pairwise tests", header, rows, notes, (0, 1, 2, 4, 6))
 
 
-def ranks(results: list[Standing], across: Overall, labels: list[str]) -> TextTable:
+def ranks(results: list[Contest], across: Overall, labels: list[str]) -> TextTable:
     totals: dict[str, np.ndarray] = {}
     for (label, _), counts in tallies(results).items():
         totals[label] = totals.get(label, 0) + np.array(counts)
@@ -214,7 +214,7 @@ def ranks(results: list[Standing], across: Overall, labels: list[str]) -> TextTa
     )
 
 
-def head_to_head(results: list[Standing], labels: list[str]) -> TextTable:
+def head_to_head(results: list[Contest], labels: list[str]) -> TextTable:
     counts = tallies(results)
     rows = [
         [

@@ -15,7 +15,7 @@ from scipy import stats
 from swarmsweep.problems.catalogue import family_of
 from swarmsweep.stats.compare import SIGNIFICANCE, holm
 from swarmsweep.stats.significance import friedman_p
-from swarmsweep.stats.standings import MOST_COMPARED, Standing
+from swarmsweep.stats.standings import MOST_COMPARED, Contest
 
 
 @dataclass(frozen=True)
@@ -75,14 +75,14 @@ def _sign_p(wins: int, losses: int) -> float:
     return float(stats.binomtest(wins, wins + losses).pvalue) if wins + losses else 1.0
 
 
-def overall(results: list[Standing]) -> Overall:
-    labels = list(dict.fromkeys(label for standing in results for label in standing.places))
+def overall(results: list[Contest]) -> Overall:
+    labels = list(dict.fromkeys(label for contest in results for label in contest.places))
     complete = [s for s in results if len(s.places) == len(labels) and not s.has_copies]
     if not complete:
         return Overall({}, 0, 0)
     families = defaultdict(list)
-    for standing in complete:
-        families[family_of(standing.problem.id)].append([standing.places[name] for name in labels])
+    for contest in complete:
+        families[family_of(contest.problem.id)].append([contest.places[name] for name in labels])
     places = stats.rankdata([np.sum(rows, axis=0) for rows in families.values()], axis=1)
     order = np.argsort(places.mean(axis=0), kind="stable")
     labels, places = [labels[i] for i in order], places[:, order]

@@ -35,8 +35,8 @@ class Duel:
 
 
 @dataclass(frozen=True)
-class Standing:
-    """One problem."""
+class Contest:
+    """The cells of one problem, compared."""
 
     problem: ProblemRecord
     cells: list[Cell]  # best first
@@ -66,7 +66,7 @@ class Standing:
         return self.duels[0] if self.duels else None
 
 
-def standings(cells: list[Cell]) -> list[Standing]:
+def standings(cells: list[Cell]) -> list[Contest]:
     """A difference must pass twice: as one problem of many, and as one pair of many on it.
 
     Holm's correction over every pair on every problem at once would leave 25 runs no power.
@@ -76,13 +76,13 @@ def standings(cells: list[Cell]) -> list[Standing]:
         by_problem[cell.problem.id].append(cell)
     drafts = [_draft(group) for group in by_problem.values()]
     results = []
-    for (standing, _), gate in zip(drafts, holm([p for _, p in drafts]), strict=True):
-        duels = [replace(d, p=max(d.p, gate)) if d.is_tested else d for d in standing.duels]
-        results.append(replace(standing, duels=duels))
+    for (contest, _), gate in zip(drafts, holm([p for _, p in drafts]), strict=True):
+        duels = [replace(d, p=max(d.p, gate)) if d.is_tested else d for d in contest.duels]
+        results.append(replace(contest, duels=duels))
     return results
 
 
-def _draft(group: list[Cell]) -> tuple[Standing, float]:
+def _draft(group: list[Cell]) -> tuple[Contest, float]:
     """One problem by itself, and the p-value that anything differs on it, or NaN."""
     ranks = joint_ranks(group)
     means = [float(rank.mean()) for rank in ranks]
@@ -98,13 +98,13 @@ def _draft(group: list[Cell]) -> tuple[Standing, float]:
         ranks = ranks if len(independent) == len(group) else joint_ranks(independent)
         paired = all(d.comparison.paired for d in tested) and len(set(map(len, independent))) == 1
         anything = friedman_p(np.column_stack(ranks)) if paired else kruskal_p(ranks)
-    return Standing(ordered[0].problem, ordered, places, duels), anything
+    return Contest(ordered[0].problem, ordered, places, duels), anything
 
 
-def tallies(results: list[Standing]) -> dict[tuple[str, str], list[int]]:
+def tallies(results: list[Contest]) -> dict[tuple[str, str], list[int]]:
     """Problems won, tied and lost, for each ordered pair of labels. A win is a significant one."""
     counts: dict[tuple[str, str], list[int]] = defaultdict(lambda: [0, 0, 0])
-    for duel in (duel for standing in results for duel in standing.duels if duel.is_tested):
+    for duel in (duel for contest in results for duel in contest.duels if duel.is_tested):
         outcome = 1 if duel.winner is None else 0 if duel.winner is duel.first else 2
         counts[duel.first.label, duel.second.label][outcome] += 1
         counts[duel.second.label, duel.first.label][2 - outcome] += 1

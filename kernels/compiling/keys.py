@@ -161,7 +161,10 @@ class _Describer:
             return self.value(function)
         if package == "swarmsweep" and not is_copy:
             if function not in _DIGESTS:
-                _DIGESTS[function] = hash_of(_Describer()._reached_by(function))
+                # Numba imports its module to load the code, so a move counts as an edit.
+                _DIGESTS[function] = hash_of(
+                    function.__module__, _Describer()._reached_by(function)
+                )
             return _DIGESTS[function]
         maker = _home_of(function) if package == "swarmsweep" else None
         return self._again(function) or (maker, self._reached_by(function))

@@ -13,7 +13,9 @@ from swarmsweep.problems.definition import Definition
 from swarmsweep.problems.model import Problem, definition_of
 from swarmsweep.problems.suite import Suite
 
-FOLDERS = ("engineering", "cec2006", "cec2020")  # each has a SUITE in its __init__.py
+_BOUND = ("classic", "cec2014", "cec2017", "cec2020", "cec2022")
+# Each is a folder or a file that has a SUITE.
+FOLDERS = ("engineering", "cec2006", "cec2020", *(f"bound.{name}" for name in _BOUND))
 
 _ALL: list[Suite] = [importlib.import_module(f"{__package__}.{name}").SUITE for name in FOLDERS]
 _LISTED = {id: suite for suite in _ALL for id in suite.ids}

@@ -4,9 +4,10 @@ import functools
 import hashlib
 import io
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import platformdirs
@@ -26,6 +27,7 @@ class Data:
     archive_hash: str
     most_bytes: int  # several times the largest file
     missing: str  # what to tell a user who lacks them, with a place for {where}
+    in_package: str = ""  # a folder of another Python package that has copies of them
 
     @property
     def archive(self) -> str:
@@ -55,6 +57,25 @@ class Data:
         except InputError:
             return False
 
+    def point_of(self, id: str, find: Callable[..., Sequence[float]], size: int) -> Sequence[float]:
+        """A point that `find` works out from the problem's tables, when it is first looked at."""
+        return _LatePoint(lambda: find(*tables_in(map(self.read, self.needs[id]))), size)
+
+
+class _LatePoint(Sequence[float]):
+    def __init__(self, find: Callable[[], Sequence[float]], size: int) -> None:
+        self._find, self._size = functools.cache(find), size
+
+    def __len__(self) -> int:
+        return self._size
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._find()[index]
+
+
+def tables_in(contents: Iterable[bytes]) -> list[np.ndarray]:
+    return [np.loadtxt(io.BytesIO(content)) for content in contents]
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class DataDefinition(Definition):
@@ -71,4 +92,4 @@ class DataDefinition(Definition):
         return super().frozen()
 
     def function(self) -> ArrayFormula:
-        return self.formula(*(np.loadtxt(io.BytesIO(content)) for content in self.contents))
+        return self.formula(*tables_in(self.contents))

@@ -14,11 +14,13 @@ from swarmsweep.errors import InputError, RunError
 from swarmsweep.kernels.compiling.decorators import require_compiler
 from swarmsweep.kernels.declare.digests import Digests
 from swarmsweep.kernels.problem import bridge
+from swarmsweep.kernels.state import noise
 from swarmsweep.problems.records import Cause, Record
 from swarmsweep.problems.variables import Variable, sample
 
 SUCCESS_TOLERANCE = 1e-4
 FINGERPRINTED = 16  # points
+_OUR_FORMULAS = frozenset(["swarmsweep.problems"])
 
 # A built-in formula returns f, (f, g) or (f, g, h). Constraints may be nested in any way.
 Constraints = float | np.ndarray | Sequence["Constraints"] | None
@@ -57,10 +59,15 @@ class Definition:
     note: str = ""
     has_feasible_best: bool = True
     default_atol: float | None = None  # for success, in place of the usual relative tolerance
+    # Where a constant is added to the function, errors are absolute, and this much counts as none.
+    negligible_error: float | None = None
+    is_noisy: bool = False  # a traced formula of (x, rng)
     traced: bool = False  # for vector sin, exp and the like, or loops that LLVM would not vectorise
     in_lanes: bool = True  # false if its steps differ from point to point
     record: Record | None = None  # it is below best_f where a protocol fixes that
     title: str = ""  # for one whose id is only a number
+    # For one that is put together from a table: how, in words, and the functions that are used.
+    make_up: Callable[[], tuple[str, list[Callable[..., float]]]] | None = None
     same_as: str = ""  # the id of a version that has the same values
 
     @property
@@ -123,7 +130,9 @@ class Definition:
         return sample(self.variables, count)
 
     def values(self, point: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
-        values = bridge.evaluate_once(self.entry, point)
+        """A noisy problem gets the draws that the run of seed 0 starts with."""
+        rng = noise.stream_of(0) if self.is_noisy else None
+        values = bridge.evaluate_once(self.entry, point, rng)
         if values is None:
             raise self.failure(point, "")
         return values
@@ -183,13 +192,15 @@ class Definition:
             from swarmsweep.kernels.tracing.trace import trace
 
             domains = [variable.domain for variable in self.variables]
-            traced = trace(self.function(), domains, False, frozenset(["swarmsweep.problems"]))
+            traced = trace(self.function(), domains, self.is_noisy, _OUR_FORMULAS)
             return compile_entry(traced.formula, self.maximise, self.equality_tolerance)
         arguments = (self.formula, len(self.variables), self.id)
         block = functools.partial(bridge.compile_block, *arguments)
         return bridge.Entry(bridge.compile_point(*arguments), block)
 
     def target(self, rtol: float | None, atol: float | None) -> tuple[float | None, str]:
+        if self.negligible_error:
+            rtol, atol = None, self.negligible_error if atol is None else atol
         return success_target(self.best_f, self.maximise, self.default_atol, rtol, atol)
 
 

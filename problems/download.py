@@ -1,5 +1,6 @@
 """Get a suite's data files, check them, and keep them in the user's cache."""
 
+import importlib.util
 import os
 import tempfile
 import zipfile
@@ -29,6 +30,17 @@ def download(data: Data) -> None:
         copy_from(data, Path(archive))
 
 
+def copy_from_package(data: Data) -> bool:
+    """Keep those of an installed package's copies that are right. False if it has none."""
+    package, _, inside = data.in_package.partition("/")
+    spec = importlib.util.find_spec(package) if package else None  # which does not import it
+    if not (spec and spec.origin and (folder := Path(spec.origin).parent / inside).is_dir()):
+        return False
+    contents, _ = _genuine(data, folder)
+    _keep(data, contents)
+    return bool(contents)
+
+
 def copy_from(data: Data, source: Path) -> None:
     """A folder, at any depth, or a zip archive. Nothing is kept unless all the files are right."""
     fix = f"Give {data.archive}, or a folder that holds its files."
@@ -38,6 +50,10 @@ def copy_from(data: Data, source: Path) -> None:
         raise InputError(f"Cannot read {source}: {error.strerror}. {fix}") from None
     except (zipfile.BadZipFile, zlib.error, RuntimeError):
         raise InputError(f"{source} is no zip archive, or is damaged. {fix}") from None
+    _keep(data, contents)
+
+
+def _keep(data: Data, contents: dict[str, bytes]) -> None:
     try:
         data.folder.mkdir(parents=True, exist_ok=True)
         for name, content in contents.items():
@@ -65,8 +81,11 @@ def _namesakes(data: Data, source: Path) -> Iterator[tuple[str, bytes]]:
                 yield name, archive.read(member)
 
 
-def _checked(data: Data, source: Path) -> dict[str, bytes]:
-    """Git and some editors change the ends of lines, so both kinds are tried."""
+def _genuine(data: Data, source: Path) -> tuple[dict[str, bytes], set[str]]:
+    """The right files, and the names of all that were seen.
+
+    Git and some editors change the ends of lines, so both kinds are tried.
+    """
     contents, seen = {}, set()
     for name, content in _namesakes(data, source):
         plain = content.replace(b"\r\n", b"\n")
@@ -74,6 +93,11 @@ def _checked(data: Data, source: Path) -> dict[str, bytes]:
             if data.is_genuine(name, form):
                 contents[name] = form
         seen.add(name)
+    return contents, seen
+
+
+def _checked(data: Data, source: Path) -> dict[str, bytes]:
+    contents, seen = _genuine(data, source)
     for name in data.hashes:
         if name not in contents:
             fault = "has other contents in" if name in seen else "lacks"

@@ -29,6 +29,22 @@ class Protocol:
 
 
 @dataclass(frozen=True)
+class Sizes:
+    """The numbers of variables that a suite's problems come in. Their ids end in `-dSIZE`."""
+
+    official: tuple[int, ...]
+    usual: int  # that of the listed ids
+    others: range = range(0)
+
+    def __contains__(self, size: int) -> bool:
+        return size in self.official or size in self.others
+
+
+def without_size(id: str) -> str:
+    return id.rpartition("-d")[0]
+
+
+@dataclass(frozen=True)
 class Suite:
     name: str
     ids: tuple[str, ...]  # those that are listed, and that its name stands for
@@ -38,6 +54,7 @@ class Suite:
     family_of: Callable[[str], str] = lambda id: id
     has_unlisted: Callable[[str], bool] = lambda id: False  # further ids, such as other sizes
     subsets: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # with names of their own
+    sizes: Sizes | None = None
     data: Data | None = None
     protocol: Protocol | None = None
     # A new suite leaves both false, so that released scripts keep their meaning.

@@ -51,6 +51,7 @@ class ProblemRecord:
     code: dict[str, str]  # for a user's problem, a digest of each function and constant
     seconds_per_evaluation: float  # a rough figure that fixes the size of batches
     code_format1: dict[str, str] | None = None  # None if `code` itself is of format 1
+    negligible_error: float | None = None  # if it has one, its errors are absolute
 
     @classmethod
     def of(cls, problem: Definition, options: "Options", fingerprint: str, seconds: float) -> Self:
@@ -74,6 +75,7 @@ class ProblemRecord:
             problem.code.parts,
             seconds,
             problem.code.format1,
+            problem.negligible_error,
         )
 
     @property

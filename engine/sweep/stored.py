@@ -75,6 +75,8 @@ def _record(study: Study, problem: Definition, old: ProblemRecord | None) -> Pro
 
 def _fingerprint_in_python(problem: Definition) -> str | None:
     """Of a built-in problem. Rounding can make it differ from that of the compiled code."""
+    if problem.is_noisy:
+        return None
     function = plain_copy(problem.function())
     try:
         with np.errstate(all="ignore"):

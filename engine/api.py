@@ -72,10 +72,13 @@ def sweep(
     out: str | os.PathLike[str] | None = None,
     client: "Client | None" = None,
     replace: str | list[str] | None = None,
+    dimensions: int | Iterable[int] | None = None,
 ) -> Results:
     """Run every algorithm, in every config, on every problem, with every seed.
 
-    problems     ids, suites, patterns, `file.py:name` or your own Problems
+    problems     ids, suites, patterns, `file.py:name`, `file.py:*` or your own Problems
+    dimensions   the numbers of variables, for a suite that has several sizes, such as "cec2017".
+                 The default is its one usual size
     algorithms   names, or dicts with a "name" and optionally a "label" and "params"
     seeds        a count N, meaning range(N), the seeds themselves, or text such as "100:200".
                  The default is 20
@@ -108,6 +111,7 @@ def sweep(
         rtol=rtol,
         atol=atol,
         protocol=protocol,
+        dimensions=dimensions,
     )
     folder = None if out is None else as_path(out)
     return Results(execute(study, folder, check_jobs(jobs), client, replace), study)

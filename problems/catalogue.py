@@ -4,6 +4,7 @@ import copyreg
 import fnmatch
 import functools
 import importlib
+import re
 from collections.abc import Iterator, Mapping
 from typing import TypeGuard
 
@@ -11,7 +12,7 @@ from swarmsweep.errors import InputError, match_name
 from swarmsweep.problems.data import DataDefinition
 from swarmsweep.problems.definition import Definition
 from swarmsweep.problems.model import Problem, definition_of
-from swarmsweep.problems.suite import Suite
+from swarmsweep.problems.suite import Suite, without_size
 
 _BOUND = ("classic", "cec2014", "cec2017", "cec2020", "cec2022")
 # Each is a folder or a file that has a SUITE.
@@ -81,15 +82,40 @@ def list_problems(pattern: str = "*") -> list[str]:
 
     A suite is like "paper" or "cec2006", and `swarmsweep problems` names them all. A pattern is
     like "welded-beam/*". The pattern "*" is "engineering", "cec2006" and "cec2020", without
-    problems whose data files have not been fetched.
+    problems whose data files have not been fetched. A pattern reaches any other suite only if it
+    starts with that suite's name. It then takes the usual size, unless it has sizes of its own, as
+    "cec2017/*-d10" and "cec2017/f05-*" do.
     """
     wanted = str(pattern).strip().casefold()
     if wanted == "*":
         return [id for id, suite in _LISTED.items() if suite.in_star and not missing_data(id)]
-    if ids := list(GROUPS.get(wanted, ())) or fnmatch.filter(CATALOGUE, wanted):
+    if ids := list(GROUPS.get(wanted, ())) or fnmatch.filter(_within_reach(wanted), wanted):
         return ids
     known = [*GROUPS, *(f"{prefix}/*" for prefix in _PREFIXES)]
     return list_problems(match_name("suite or pattern", pattern, known, LISTING))
+
+
+def _within_reach(pattern: str) -> list[str]:
+    prefix, _, rest = pattern.partition("/")
+    suite = SUITES.get(prefix)
+    if suite is None or suite.in_star:
+        return [id for id, suite in _LISTED.items() if suite.in_star]
+    if suite.sizes and "-" in rest:
+        named = re.search(r"-d([0-9]{1,9})$", rest)
+        return suite.at_sizes([int(named[1])] if named else suite.sizes.official)
+    return list(suite.ids)
+
+
+def ids_titled(name: str) -> list[str]:
+    """The versions of a function with a name of its own, such as Rastrigin's."""
+
+    def gist(text: str) -> str:
+        return re.sub(r"\bfunction\b|['’]s\b|[\W_]", "", text.casefold())
+
+    ids = [id for id, suite in _LISTED.items() if suite.sizes]
+    wanted = gist(name)
+    same = [id for id in ids if gist(CATALOGUE[id].title.removeprefix("unrotated")) == wanted]
+    return same or [id for id in ids if len(wanted) > 3 and wanted in gist(CATALOGUE[id].title)]
 
 
 def versions_of(family: str) -> list[str]:
@@ -130,7 +156,29 @@ def get_problem(id: str) -> Problem:
     for suite in SUITES:
         if f"{suite}/{name}" in CATALOGUE:
             raise InputError(f"Unknown problem {id!r}. Did you mean '{suite}/{name}'?")
+    if titled := ids_titled(name):
+        raise InputError(
+            f"{id!r} is the name of a function, and results on its versions cannot be compared. "
+            f"Name one by its id: {', '.join(titled)}."
+        )
+    _refuse_other_size(name)
     return _problem(match_name("problem", id, [*CATALOGUE, *GROUPS], LISTING))
+
+
+def _refuse_other_size(name: str) -> None:
+    """A function that its suite has, with no size or a wrong one, or spelt in another way."""
+    found = re.fullmatch(r"([\w-]+)/f?0*([0-9]{1,2})(?:[-_ ]?d?0*([0-9]{1,9})d?)?", name)
+    if not (found and (suite := SUITES.get(found[1])) and suite.sizes):
+        return
+    stem = f"{suite.name}/f{int(found[2]):02}"
+    if (meant := f"{stem}-d{found[3]}") in suite:
+        raise InputError(f"Unknown problem {name!r}. Did you mean {meant!r}?")
+    sizes = (f"{stem}-d{size}" for size in suite.sizes.official)
+    ids = [id for id in suite.ids if without_size(id) == stem]
+    ids = [id for id in sizes if id in suite] or ids
+    if ids:
+        more = f", or {suite.sizes}" if suite.sizes.others and len(ids) > 1 else ""
+        raise InputError(f"{name!r} has no size that {stem} has. Name one: {', '.join(ids)}{more}.")
 
 
 def _definition_named(id: str) -> Definition:

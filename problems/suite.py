@@ -1,8 +1,9 @@
 """A suite: problems that are published together, and all that the engine must know of them."""
 
 import importlib
+import itertools
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from swarmsweep.errors import RunError
@@ -39,6 +40,11 @@ class Sizes:
     def __contains__(self, size: int) -> bool:
         return size in self.official or size in self.others
 
+    def __str__(self) -> str:
+        if self.others:
+            return f"any size from {self.others[0]} to {self.others[-1]:,}"
+        return f"{', '.join(map(str, self.official[:-1]))} or {self.official[-1]}"
+
 
 def without_size(id: str) -> str:
     return id.rpartition("-d")[0]
@@ -63,6 +69,18 @@ class Suite:
 
     def __contains__(self, id: str) -> bool:
         return id in self.ids or self.has_unlisted(id)
+
+    def at_sizes(self, sizes: Iterable[int]) -> list[str]:
+        """Its listed problems at each size that they have. One with no other size keeps its own."""
+        official = self.sizes.official if self.sizes else ()
+        found = []
+        for size, id in itertools.product(sizes, self.ids):
+            stem = without_size(id)
+            if f"{stem}-d{size}" in self:
+                found.append(f"{stem}-d{size}")
+            elif not any(f"{stem}-d{other}" in self for other in official):
+                found.append(id)
+        return list(dict.fromkeys(found))
 
     def definition(self, id: str) -> Definition:
         built = self.build(id)

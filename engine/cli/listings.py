@@ -13,7 +13,14 @@ def problems(
 ) -> None:
     """List the problems, or describe one."""
     from swarmsweep.own.select_problems import select_problems
-    from swarmsweep.problems.catalogue import CATALOGUE, is_group, list_problems, versions_of
+    from swarmsweep.problems.catalogue import (
+        CATALOGUE,
+        ids_titled,
+        is_file_reference,
+        is_group,
+        list_problems,
+        versions_of,
+    )
     from swarmsweep.render.catalogue_text import family_text, problem_list, problem_text
 
     if name is None:
@@ -24,8 +31,11 @@ def problems(
         print(family_text([CATALOGUE[id] for id in versions]))
     elif name.strip().casefold() in CATALOGUE:  # even if its data files are missing
         print(problem_text(CATALOGUE[name.strip().casefold()]))
+    elif not (versions or is_file_reference(name)) and (titled := ids_titled(name)):
+        print(problem_list([CATALOGUE[id] for id in titled]).text())
     else:
-        print(problem_text(select_problems(versions[0] if versions else name)[0]))
+        first, *more = select_problems(versions[0] if versions else name)
+        print(problem_list([first, *more]).text() if more else problem_text(first))
 
 
 def algorithms(

@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import re
+import sys
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -25,7 +26,15 @@ Jobs = Annotated[
 Out = Annotated[str | None, Option(metavar="DIR", help="Folder for the results.")]
 Problems = Annotated[
     list[str] | None,
-    Option("--problem", metavar="ID", help="An id, suite, pattern or file.py:name. Repeats."),
+    Option(
+        "--problem",
+        metavar="ID",
+        help="An id, suite, pattern, file.py:name or 'file.py:*'. Repeats.",
+    ),
+]
+Dimensions = Annotated[
+    str | None,
+    Option(metavar="D,D", help="Sizes of a suite such as cec2017. [default: its usual one]"),
 ]
 Algorithms = Annotated[
     list[str] | None,
@@ -90,6 +99,11 @@ def gather_arguments(
             raise InputError(f"{study_file} has no {key}. Add {key} = [...] above any [table].")
         if key not in arguments:
             raise InputError(f"Say what to run, with a study file or as in: swarmsweep {example}")
+    if "dimensions" not in arguments and isinstance(entries := arguments["problems"], str | list):
+        from swarmsweep.problems.sizes import usual_size_notes
+
+        for note in usual_size_notes([entries] if isinstance(entries, str) else entries):
+            print(note, file=sys.stderr)
     return arguments
 
 

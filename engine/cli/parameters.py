@@ -8,6 +8,7 @@ from typer import Option
 
 from swarmsweep.cli.options import (
     Atol,
+    Dimensions,
     Evaluations,
     Jobs,
     Out,
@@ -41,6 +42,7 @@ Vary = Annotated[
 def sensitivity(
     study: StudyFile = None,
     problem: Problems = None,
+    dimensions: Dimensions = None,
     algorithm: OneAlgorithm = None,
     vary: Vary = None,
     design: Annotated[str | None, Option(metavar="sobol|grid", help="[default: sobol]")] = None,
@@ -78,6 +80,7 @@ def sensitivity(
 def tune(
     study: StudyFile = None,
     problem: Problems = None,
+    dimensions: Dimensions = None,
     algorithm: OneAlgorithm = None,
     vary: Vary = None,
     held_out: Annotated[

@@ -9,6 +9,7 @@ from typer import Option
 from swarmsweep.cli.options import (
     Algorithms,
     Atol,
+    Dimensions,
     Evaluations,
     Jobs,
     Out,
@@ -32,6 +33,7 @@ _EXAMPLE = "run --problem welded-beam/v2 --algorithm vch-pso --seeds 1000 --out 
 def run(
     study: StudyFile = None,
     problem: Problems = None,
+    dimensions: Dimensions = None,
     algorithm: Algorithms = None,
     seeds: Annotated[
         str | None,

@@ -7,9 +7,10 @@ from swarmsweep.own.frozen import FrozenDefinition
 from swarmsweep.own.routes.route import COMPILED, IN_LANES, PYTHON
 from swarmsweep.problems.catalogue import GROUPS, missing_data
 from swarmsweep.problems.definition import Definition
+from swarmsweep.problems.sizes import usual_size_notes
 from swarmsweep.problems.variables import Variable
 from swarmsweep.render.artefacts import artefact_notes
-from swarmsweep.render.formulas import formula_text, ingredients
+from swarmsweep.render.formulas import formula_text, function_text, ingredients
 from swarmsweep.render.text_table import TextTable, number, wrap
 
 
@@ -37,7 +38,9 @@ def problem_list(problems: list[Definition]) -> TextTable:
         for row, problem in zip(rows, problems, strict=True):
             row.append(problem.title)
     notes += artefact_notes(problem.id for problem in problems)
-    notes += filter(None, dict.fromkeys(missing_data(problem.id) for problem in problems))
+    built_in = [problem.id for problem in problems if not problem.code]
+    notes += usual_size_notes(name for name, ids in GROUPS.items() if {*ids} <= {*built_in})
+    notes += filter(None, dict.fromkeys(map(missing_data, built_in)))
     return TextTable("", header, rows, notes, text_columns=(0, 3, 4, 5))
 
 
@@ -99,13 +102,14 @@ def _path_text(problem: FrozenDefinition) -> str:
 
 
 def problem_text(problem: Definition) -> str:
-    best = problem.best_x if problem.best_x is not None else [None] * len(problem.names)
+    lacking = "" if problem.code else missing_data(problem.id)
+    is_in_data = lacking and problem.make_up
+    best = [None] * len(problem.names) if problem.best_x is None or is_in_data else problem.best_x
     rows = [
         [variable.name, _kind(variable), *map(number, (variable.lower, variable.upper, value))]
         for variable, value in zip(problem.variables, best, strict=True)
     ]
     notes = [f"path: {_path_text(problem)}"] if isinstance(problem, FrozenDefinition) else []
-    lacking = "" if problem.code else missing_data(problem.id)
     if not (problem.interpreted or lacking):  # a simulator is not called to count its constraints
         sample = problem.evaluate(problem.sample(1)[0])
         notes.append(f"constraints: {len(sample.g)} of g <= 0, {len(sample.h)} of h = 0")
@@ -118,6 +122,10 @@ def problem_text(problem: Definition) -> str:
     text = TextTable(title, header, rows, notes, text_columns=(0, 1)).text()
     if isinstance(problem, FrozenDefinition):
         return text
-    given = "".join(f"{name} = {value}\n" for name, value in ingredients(problem).items())
-    formulas = _indented(given + formula_text([problem]))
+    if problem.make_up:
+        words, functions = problem.make_up()
+        formulas = "\n\n".join([wrap(words), *map(_indented, map(function_text, functions))])
+    else:
+        given = "".join(f"{name} = {value}\n" for name, value in ingredients(problem).items())
+        formulas = _indented(given + formula_text([problem]))
     return f"{text}\n{wrap(f'definition: {provenance(problem)}')}\n\n{formulas}"

@@ -3,6 +3,7 @@
 import inspect
 import re
 import textwrap
+from collections.abc import Callable
 from types import FunctionType
 from typing import Any
 
@@ -52,6 +53,10 @@ def formula_text(problems: list[Definition]) -> str:
     if has_helpers or not is_jitted(problems[0].formula):
         blocks.insert(0, f"# Its helpers and constants are in {formulas[0].__module__}.")
     return "\n\n".join([*filter(None, blocks), textwrap.dedent(body).rstrip()])
+
+
+def function_text(function: Callable[..., object]) -> str:
+    return _source(_plain(function)).rstrip()
 
 
 def _source(function: FunctionType) -> str:

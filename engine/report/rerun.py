@@ -45,7 +45,7 @@ def _with_other_tolerance(manifest: Manifest) -> list[str]:
     for problem in manifest.problems:
         default = CATALOGUE[problem.id].default_atol if problem.id in CATALOGUE else None
         target, _ = success_target(problem.best_f, problem.maximise, default, rtol, atol)
-        if target != problem.target:
+        if target != problem.target and not problem.negligible_error:  # format 1 had no such
             lines.append(
                 f"# {problem.id} was run with success within {problem.success}. Rerun it apart."
             )

@@ -16,6 +16,7 @@ from swarmsweep.own.frozen import FrozenDefinition
 from swarmsweep.own.select_algorithms import get_algorithm
 from swarmsweep.own.select_problems import select_problems
 from swarmsweep.problems.definition import Definition
+from swarmsweep.problems.sizes import Dimensions
 
 _MARKED = re.compile(r"(.*) @([0-9a-f]{16})", re.DOTALL)
 
@@ -24,9 +25,9 @@ def marked(reference: str, fingerprint: str) -> str:
     return f"{reference} @{fingerprint}"
 
 
-def checked_problems(entry: object) -> list[Definition]:
+def checked_problems(entry: object, dimensions: Dimensions = ()) -> list[Definition]:
     reference, expected = _split(entry)
-    problems = select_problems(reference)
+    problems = select_problems(reference, dimensions)
     if expected and [problem.fingerprint for problem in problems] != [expected]:
         raise _other_code(reference, expected, "problem")
     return problems

@@ -15,6 +15,7 @@ from swarmsweep.kernels.declare.parameters import Value
 from swarmsweep.kernels.run.launch import last_generation, trace_length
 from swarmsweep.problems.catalogue import PROTOCOLS, is_group
 from swarmsweep.problems.definition import Definition
+from swarmsweep.problems.sizes import Dimensions, read_dimensions
 from swarmsweep.store.manifest import AlgorithmRecord, Manifest, Options, ProblemRecord, pack_seeds
 from swarmsweep.sweep import limits
 from swarmsweep.sweep.budget import Budget, read_budget
@@ -114,9 +115,11 @@ def build_study(
     rtol: object = None,
     atol: object = None,
     protocol: object = None,
+    dimensions: object = None,
 ) -> Study:
     """Check everything that a user can say about a sweep."""
-    chosen = read_problems(problems)
+    chosen = read_problems(problems, read_dimensions(dimensions))
+    _check_dimensions(chosen, read_dimensions(dimensions))
     methods = _methods(_listed("algorithm", algorithms), params)
     warn_of_twins(chosen, [method.algorithm for method in methods])
     rtol, atol = _tolerance("rtol", rtol), _tolerance("atol", atol)
@@ -127,6 +130,9 @@ def build_study(
     if (rtol, atol) != (None, None) and all(problem.best_f is None for problem in chosen):
         message = "rtol and atol have no use, since no problem has a best_f to measure success by."
         warnings.warn(message, stacklevel=1)
+    if rtol is not None and (absolute := [p.id for p in chosen if p.negligible_error]):
+        message = f"rtol has no effect on {absolute[0]} and its like, whose errors are absolute."
+        warnings.warn(f"{message} Use atol for them.", stacklevel=1)
     if seeds is None:
         seeds = PROTOCOLS[protocol].runs if protocol else DEFAULT_SEEDS
     budget, options = read_budget(generations, evaluations, protocol), Options(rtol, atol, protocol)
@@ -194,14 +200,27 @@ def _refuse_repeats(kind: str, items: Iterable[object], fix: str = "Remove one."
         seen.add(item)
 
 
-def read_problems(given: object) -> tuple[Definition, ...]:
+def read_problems(given: object, dimensions: Dimensions = ()) -> tuple[Definition, ...]:
     """Suites and patterns may overlap. Naming one problem twice is taken for a slip."""
     entries = _listed("problem", given)
-    groups = [checked_problems(entry) for entry in entries]
+    groups = [checked_problems(entry, dimensions) for entry in entries]
     pairs = zip(entries, groups, strict=True)
-    named = [group[0].id for entry, group in pairs if not is_group(entry)]
+    named = [group[0].id for entry, group in pairs if len(group) == 1 and not is_group(entry)]
     _refuse_repeats("problem", named, "Remove one, or give it another name.")
-    return tuple({problem.id: problem for group in groups for problem in group}.values())
+    chosen: dict[str, Definition] = {}
+    for problem in itertools.chain(*groups):
+        first = chosen.setdefault(problem.id, problem)
+        if (first.code or problem.code) and first.fingerprint != problem.fingerprint:
+            raise InputError(f"Two problems are named {problem.id}. Give each its own, with name=.")
+    return tuple(chosen.values())
+
+
+def _check_dimensions(problems: tuple[Definition, ...], dimensions: Dimensions) -> None:
+    if dimensions and not any(len(problem.names) in dimensions for problem in problems):
+        raise InputError(
+            "No problem has the dimensions that are given. They pick the sizes of a suite such as "
+            "cec2017, or of an id with no size such as classic/f09. Drop them, or name such a one."
+        )
 
 
 def _methods(entries: list[object], params: object) -> tuple[Method, ...]:

@@ -18,6 +18,7 @@ from swarmsweep.kernels.simd.lanes import LANES
 from swarmsweep.own.select_algorithms import AlgorithmLike
 from swarmsweep.problems.definition import Definition
 from swarmsweep.problems.model import Problem
+from swarmsweep.problems.sizes import Dimensions, read_dimensions
 from swarmsweep.sensitivity.design import Factor, factors_of
 from swarmsweep.sensitivity.responses import check_targets
 from swarmsweep.stats.ties import TIE_TOLERANCE
@@ -75,6 +76,7 @@ def tune(
     jobs: int | None = None,
     out: str | os.PathLike[str] | None = None,
     client: "Client | None" = None,
+    dimensions: int | Iterable[int] | None = None,
 ) -> TuningReport:
     """Find one setting of an algorithm for all these problems, and test whether it carries over.
 
@@ -90,11 +92,11 @@ def tune(
     Every setting gets the same evaluations. The rest is as in `sweep`.
     """
     options = {"params": params, "evaluations": evaluations, "rtol": rtol, "atol": atol}
-    study = build_study(problems, algorithm, seeds, trace=0, **options)
+    study = build_study(problems, algorithm, seeds, trace=0, dimensions=dimensions, **options)
     order = list(study.methods[0].defaults)
     factors = sorted(factors_of(study, vary, "A tuning"), key=lambda f: order.index(f.name))
     folder, run = None if out is None else as_path(out), executing(jobs, client)
-    tuned_on, unseen = _split(study.problems, held_out, folder)
+    tuned_on, unseen = _split(study.problems, held_out, read_dimensions(dimensions), folder)
     study = dataclasses.replace(study, problems=(*tuned_on, *unseen))
     # A study file may be shared with `sensitivity`. Errors and their logarithms rank alike.
     response = match_name("response", "error" if response == "log-error" else response, RESPONSES)
@@ -173,7 +175,7 @@ def _opens_a_round(heat: str) -> bool:
 
 
 def _split(
-    problems: tuple[Definition, ...], held_out: object, folder: Path | None
+    problems: tuple[Definition, ...], held_out: object, dimensions: Dimensions, folder: Path | None
 ) -> tuple[tuple[Definition, ...], tuple[Definition, ...]]:
     """Those to tune on, and those to hold out."""
     if held_out is None:
@@ -182,7 +184,7 @@ def _split(
     elif isinstance(held_out, str | list | tuple) and held_out in ([], (), "none", ["none"]):
         unseen = ()
     else:
-        unseen = read_problems(held_out)
+        unseen = read_problems(held_out, dimensions)
     by_id = {problem.id: problem for problem in unseen}
     for problem in problems:
         namesake = by_id.get(problem.id, problem)

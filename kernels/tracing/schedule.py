@@ -239,6 +239,8 @@ class Schedule:
         whole = self._nodes[self._nodes[piece.results[0]].operands[0]]
         places = sorted(piece.results)
         matrix = self._matrices[whole.detail][[self._nodes[place].detail for place in places]]
+        order = alike_rows_together(matrix)
+        places, matrix = [places[row] for row in order], matrix[order]
         operands = np.array([self._slots[leaf] for leaf in piece.leaves])
         slots = np.pad([self._new_slot(place) for place in places], (0, -len(places) % BLOCK_ROWS))
         matrix = np.pad(matrix, ((0, len(slots) - len(places)), (0, 0)))
@@ -251,6 +253,18 @@ class Schedule:
             rows += [[len(used)], slots[first : first + BLOCK_ROWS], columns.ravel()]
         self._done_with(pieces)
         return Step("product", (), np.concatenate(rows), len(slots) // BLOCK_ROWS)
+
+
+def alike_rows_together(matrix: np.ndarray) -> np.ndarray:
+    """An order of its rows in which neighbours have their zeros in the same columns, if any do."""
+    return np.lexsort((matrix == 0).T[::-1])
+
+
+def multiplications_in_blocks(matrix: np.ndarray) -> int:
+    """Those that a product makes, with the zeros that it cannot leave out."""
+    is_entry = matrix[alike_rows_together(matrix)] != 0
+    columns = np.logical_or.reduceat(is_entry, np.arange(0, len(matrix), BLOCK_ROWS))
+    return BLOCK_ROWS * int(columns.sum())
 
 
 def _chain_links(nodes: Sequence[Node], order: list[int]) -> dict[int, _Sort]:

@@ -1,7 +1,7 @@
 """The basic functions of the CEC suites, as the organisers' code has them.
 
-Each takes z, which is the point after its shift, scale, rotation and offset. The least value of each
-is 0. The classic suite uses several as they stand.
+Each takes z, which is the point after its shift, scale, rotation and offset. The least value of
+each is 0. The classic suite uses several as they stand.
 """
 
 import math

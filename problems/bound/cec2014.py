@@ -27,8 +27,8 @@ _CENTRED = (
     "The code takes 1 from each z, which brings the optimum to the shift. The report does not."
 )
 _ORIGIN = (
-    "Its third component sits at the origin, whose error is exactly 200. That rewards methods which "
-    "drift to the centre."
+    "Its third component sits at the origin, whose error is exactly 200. That rewards methods "
+    "which drift to the centre."
 )
 
 # fmt: off

@@ -1,7 +1,7 @@
 """The functions of the CEC 2017 competition, as its organisers' code defines them.
 
-They are numbered from 1 to 30, as in the code and the entrants' files. F2 was withdrawn, so the suite
-has 29. The latest report closes that gap, so its Fn is Fn+1 here from its F2 on.
+They are numbered from 1 to 30, as in the code and the entrants' files. F2 was withdrawn, so the
+suite has 29. The latest report closes that gap, so its Fn is Fn+1 here from its F2 on.
 """
 
 from dataclasses import replace
@@ -101,19 +101,19 @@ COMPOSITIONS = {
 # fmt: on
 
 _IDLE = (
-    "A fifth of the rotated variables have no effect, since the Schaffer part reads the start of the "
-    "shuffled vector in place of its own share."
+    "A fifth of the rotated variables have no effect, since the Schaffer part reads the start of "
+    "the shuffled vector in place of its own share."
 )
 NOTES = {
-    2: "It was withdrawn as unstable, and is in no suite or protocol. The code calls abs on a double, "
-    "which some compilers cut to an integer. Here it is not cut.",
+    2: "It was withdrawn as unstable, and is in no suite or protocol. The code calls abs on a "
+    "double, which some compilers cut to an integer. Here it is not cut.",
     3: "The code weights the inner sum by the index. The report does not.",
     5: "The code scales by 5.12/100, which the report omits.",
     6: "The code has Schaffer's F7 with a squared sine, unscaled and not rotated: it computes the "
     "rotation, and does not read it.",
     7: "The code scales by 10/100 where the report has 600/100, and rotates only the cosine term.",
-    8: "The report calls it non-continuous, but the code writes over its rounding. So it is F5 with "
-    "other data.",
+    8: "The report calls it non-continuous, but the code writes over its rounding. So it is F5 "
+    "with other data.",
     9: "The code does not scale, as the report does. Its optimum is not at the shift, but at the "
     "shift plus the solution v of M v = (1, ..., 1).",
     11: "The code weights Zakharov's inner sum by the index. The report does not.",

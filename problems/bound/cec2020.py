@@ -1,4 +1,4 @@
-"""The 10 functions of the CEC 2020 competition with bounds only, as its organisers' code defines them.
+"""The 10 functions with bounds only of CEC 2020, as its organisers' code defines them.
 
 They are functions of 2014 and 2017 with other data. The code has not been compared with the report.
 """
@@ -15,7 +15,7 @@ from swarmsweep.problems.bound.table import Archive, Function, competition
 from swarmsweep.problems.suite import Sizes
 
 _SHARES = "Its first part has the variables that are left over, and not its last as in other years."
-_SHARES_FROM_10 = f"{_SHARES} The organisers let it be left out at 5 variables."
+_FROM_10 = f"{_SHARES} The organisers let it be left out at 5 variables."
 
 
 def _first_has_the_rest(hybrid: Hybrid) -> Hybrid:
@@ -33,12 +33,8 @@ FUNCTIONS = {
         files=7,
     ),
     5: Function(_first_has_the_rest(cec2014.HYBRIDS[17]), 1700, _SHARES, files=4),
-    6: Function(
-        _first_has_the_rest(cec2017.HYBRIDS[16]), 1600, _SHARES_FROM_10, files=16, lacks=(5,)
-    ),
-    7: Function(
-        _first_has_the_rest(cec2014.HYBRIDS[21]), 2100, _SHARES_FROM_10, files=6, lacks=(5,)
-    ),
+    6: Function(_first_has_the_rest(cec2017.HYBRIDS[16]), 1600, _FROM_10, files=16, lacks=(5,)),
+    7: Function(_first_has_the_rest(cec2014.HYBRIDS[21]), 2100, _FROM_10, files=6, lacks=(5,)),
     8: Function(cec2017.COMPOSITIONS[22], 2200, files=22),
     9: Function(cec2017.COMPOSITIONS[24], 2400, files=24),
     10: Function(cec2017.COMPOSITIONS[25], 2500, files=25),

@@ -147,7 +147,7 @@ def shekel(x: np.ndarray, wells: int) -> float:
 
 
 class _Function(NamedTuple):
-    """One with a single number for its optimum has any size, and that least value for each variable."""
+    """One whose optimum is a single number has any size, and `least` is then for each variable."""
 
     title: str
     formula: Callable[..., float]

@@ -1,4 +1,4 @@
-"""How the CEC suites make a function: of one basic function, a hybrid of several, or a composition."""
+"""The forms of a CEC suite's functions: one basic function, a hybrid, or a composition."""
 
 import itertools
 import math

@@ -10,7 +10,7 @@ def _percentages(variables: int) -> tuple[int, ...]:
 
 
 def _powers(variables: int) -> tuple[int, ...]:
-    """The floor of D^(k/5 - 3) times the budget. Whole numbers are compared, so none is off by one."""
+    """The floor of D^(k/5 - 3) times the budget. Whole numbers settle the last digit."""
     budget, counts = {10: 200_000, 20: 1_000_000}[variables], []
     for k in range(16):
         count = round(variables ** (k / 5 - 3) * budget)
@@ -27,7 +27,7 @@ CEC2014 = CEC2017 = Protocol(
     settings={"atol": 1e-8},
 )
 CEC2022 = Protocol(
-    fixes="200,000 evaluations at 10 variables and 1,000,000 at 20, and success at an error of 1e-8",
+    fixes="200,000 evaluations at 10 variables and 1,000,000 at 20, and success at 1e-8",
     runs=30,
     checkpoints=_powers,
     trace=25,

@@ -115,11 +115,8 @@ def competition(
             make_up=functools.partial(_make_up, function),
         )
 
-    listed = [
-        id
-        for id, (n, size) in cases.items()
-        if size == sizes.usual and not functions[n].is_withdrawn
-    ]
+    kept = [number for number, function in functions.items() if not function.is_withdrawn]
+    listed = [f"{name}/f{number:02}-d{sizes.usual}" for number in kept]
     return Suite(
         name,
         tuple(listed),

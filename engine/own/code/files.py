@@ -1,5 +1,6 @@
 """Load `file.py:name`."""
 
+import fnmatch
 import hashlib
 import re
 import sys
@@ -46,10 +47,47 @@ def load_named(reference: str, kinds: tuple[type, ...], noun: str, decorator: st
     The name may be left out if the file has only one object of the kind.
     """
     file, name = split_reference(reference)
-    space = vars(_run_file(Path(file).expanduser().resolve()))
+    return _named(_names_in(file), file, name, kinds, noun, decorator)
+
+
+def load_several(reference: str, kind: type, noun: str, decorator: str) -> list[object]:
+    """As `load_named`, but the name may be that of a list, or a pattern such as `*`."""
+    file, name = split_reference(reference)
+    space = _names_in(file)
+    members = list({id(member): member for member in _members(space, (kind,))}.values())
+    if isinstance(held := space.get(name), list | tuple | dict):
+        listed = list(held.values() if isinstance(held, dict) else held)
+        if not listed or not all(isinstance(each, kind | str) for each in listed):
+            raise InputError(f"{name} in {file} must hold {noun}s or their ids, and nothing else.")
+        return listed
+    if members and re.search("[*?]", name) and name not in map(_own_name, members):
+        variables = [space[key] for key in space if fnmatch.fnmatchcase(key, name)]
+        chosen = [
+            member
+            for member in members
+            if fnmatch.fnmatchcase(_own_name(member), name) or any(v is member for v in variables)
+        ]
+        if not chosen:
+            known = ", ".join(map(_own_name, members))
+            raise InputError(f"No {noun} in {file} matches {name!r}. It has {known}.")
+        return chosen
+    return [_named(space, file, name, (kind,), noun, decorator)]
+
+
+def _own_name(member: object) -> str:
+    return getattr(member, "id", getattr(member, "name", ""))
+
+
+def _names_in(file: str) -> dict[str, Any]:
+    return vars(_run_file(Path(file).expanduser().resolve()))
+
+
+def _named(
+    space: dict[str, Any], file: str, name: str, kinds: tuple[type, ...], noun: str, decorator: str
+) -> Any:
     found = {key: value for key, value in space.items() if isinstance(value, kinds)}
     for member in _members(space, kinds) if name not in found else ():
-        if getattr(member, "id", getattr(member, "name", None)) == name:
+        if name and _own_name(member) == name:
             return member
     if not found or (name in space and name not in found):
         missing = f"{name} in {file} is not a" if name in space else f"{file} has no"
@@ -70,8 +108,7 @@ def _members(space: dict[str, Any], kinds: tuple[type, ...]) -> Iterator[object]
 
 
 def load_all(file: str, kinds: tuple[type, ...]) -> dict[str, Any]:
-    space = vars(_run_file(Path(file).expanduser().resolve()))
-    return {key: value for key, value in space.items() if isinstance(value, kinds)}
+    return {key: value for key, value in _names_in(file).items() if isinstance(value, kinds)}
 
 
 def _run_file(path: Path) -> types.ModuleType:

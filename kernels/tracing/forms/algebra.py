@@ -14,11 +14,13 @@ from swarmsweep.kernels.tracing.forms.reductions import largest, least, outer, t
 from swarmsweep.kernels.tracing.forms.registry import ArrayLike, Axis, Value, form
 from swarmsweep.kernels.tracing.graph import Term
 from swarmsweep.kernels.tracing.operations import Op
+from swarmsweep.kernels.tracing.schedule import multiplications_in_blocks
 from swarmsweep.kernels.tracing.state import current
 from swarmsweep.kernels.tracing.symbols import Scalar, Symbol, term_of, typed
 
 # A constant matrix is multiplied entry by entry if it has this few, or is sparse and not too large.
 _FEW_ENTRIES, _SPARSE, _MOST_SPARSE_ENTRIES = 100, 1 / 8, 50_000
+_WASTE = 4  # a sparse one is still quicker in blocks, if they have so few zeros for each entry
 
 
 def _inner(a: Sequence[Scalar], b: Sequence[Scalar]) -> Term:
@@ -35,7 +37,8 @@ def _by_constant(matrix: np.ndarray, vectors: Array) -> list[list[Term]]:
     """The matrix times each row of `vectors`."""
     graph, entries = current().graph, np.count_nonzero(matrix)
     is_sparse = entries <= min(_SPARSE * matrix.size, _MOST_SPARSE_ENTRIES / len(vectors))
-    if entries > _FEW_ENTRIES and len(matrix) > 1 and not is_sparse:
+    is_large = entries > _FEW_ENTRIES and len(matrix) > 1
+    if is_large and (not is_sparse or multiplications_in_blocks(matrix) <= _WASTE * entries):
         return [graph.product(matrix, list(map(term_of, vector.scalars()))) for vector in vectors]
     used = [(row[row != 0].tolist(), np.flatnonzero(row)) for row in matrix]
     return [[_inner(row, vector[at].scalars()) for row, at in used] for vector in vectors]

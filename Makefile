@@ -66,9 +66,8 @@ regression-results: $(VENV)/.base
 	$(BIN)/swarmsweep run examples/regression.toml --out $@
 
 docs: $(VENV)/.base
-	$(BIN)/python docs/tools/catalogue_page.py > docs/catalogue.md
-	$(BIN)/python docs/tools/algorithms_page.py > docs/algorithms.md
-	$(BIN)/python docs/tools/reference_page.py > docs/reference.md
+	set -e; for page in catalogue algorithms reference; do \
+		$(BIN)/python docs/tools/$${page}_page.py > build/$$page.md; mv build/$$page.md docs; done
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 15) else "swarmsweep needs Python 3.11 to 3.14: make PYTHON=python3.12")'

@@ -1,5 +1,6 @@
 """The manual's examples run and print what it shows, and its links lead somewhere."""
 
+import importlib
 import re
 import shlex
 import subprocess
@@ -74,17 +75,20 @@ def test_examples_run_and_print_what_is_shown(page, tmp_path):
 
 
 def test_the_examples_for_contributors_work(tmp_path, monkeypatch):
-    script = "".join(text for _, _, text in blocks(ROOT / "CONTRIBUTING.md"))
-    (tmp_path / "contributed.py").write_text(script, encoding="utf-8")
+    """Each is a file by itself."""
     monkeypatch.syspath_prepend(tmp_path)
-    import contributed
-
-    del sys.modules["contributed"]
-    fence = contributed.VERSIONS[0]
-    for optimiser in (contributed.OPTIMISER, contributed.COMPASS):
+    names = [f"contributed_{name}" for name in ("problem", "suite", "rule", "lanes", "solo")]
+    for name, (_, _, text) in zip(names, blocks(ROOT / "CONTRIBUTING.md"), strict=True):
+        (tmp_path / f"{name}.py").write_text(text, encoding="utf-8")
+    problem, _, rule, lanes, solo = map(importlib.import_module, names)
+    for name in names:
+        del sys.modules[name]
+    fence = problem.VERSIONS[0]
+    assert rule.COUNT.standing
+    for optimiser in (lanes.OPTIMISER, solo.OPTIMISER):
         found = sw.solve(sw.Problem(fence), optimiser)
         assert found.feasible and found.f == pytest.approx(fence.best_f, rel=1e-2)
-    compare = contributed.COUNT.beats
+    compare = rule.COUNT.beats
     beats = numba.njit(lambda a, b: compare(None, a, b))
     assert beats(Score(9.0, 9.0, 1.0), Score(1.0, 1.0, 2.0))
     assert not beats(Score(9.0, 1.0, 1.0), Score(1.0, 9.0, 1.0))

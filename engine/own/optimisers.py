@@ -23,7 +23,6 @@ from swarmsweep.kernels.tracing.references import names_in
 from swarmsweep.own.code.digest import Digest
 from swarmsweep.own.code.jit import NotCompiled, jit_copy
 from swarmsweep.own.code.origins import Origin
-from swarmsweep.own.code.verdicts import Verdict
 from swarmsweep.own.global_draws import seed_compiled_draws, seeded_python_draws
 from swarmsweep.own.natural.pipelines import PIPELINES
 from swarmsweep.own.parts import UsersPart, about, name_of, parameters_of
@@ -93,7 +92,7 @@ class UserOptimiser(UsersPart, SoloOptimiser):
         if not self.compile or "_native" in vars(self):
             return True
         try:
-            known = Verdict(self._key, self._layout())  # not kept, since a worker may add to it
+            known = self._stored_verdict()  # not kept, since a worker may add to it
         except NotCompiled:
             return True
         return bool(not self._key or known.way or known.failure or known.fault)

@@ -19,6 +19,7 @@ from swarmsweep.errors import InputError, check_label, is_number
 from swarmsweep.kernels.compiling.cache import hash_of
 from swarmsweep.kernels.compiling.keys import key_of
 from swarmsweep.kernels.compiling.private import CFunc, CPUDispatcher
+from swarmsweep.kernels.compiling.sources import hash_of_all
 from swarmsweep.kernels.declare.algorithm import Algorithm
 from swarmsweep.kernels.declare.digests import Digests
 from swarmsweep.kernels.declare.parameters import Parameter
@@ -191,10 +192,13 @@ class UsersPart:
             verdict.save()
         raise failures[0]
 
+    @property
+    def _kinds(self) -> list[tuple[str, str]]:
+        return [(p.name, type(p.default).__name__) for p in vars(self)["parameters"]]
+
     @functools.cached_property
     def _key(self) -> str | None:
-        kinds = [(p.name, type(p.default).__name__) for p in vars(self)["parameters"]]
-        return key_of(jit_copy(self.function), kinds, [*PIPELINES.values()], SOLO, RUN)
+        return key_of(jit_copy(self.function), self._kinds, [*PIPELINES.values()], SOLO, RUN)
 
     def _layout(self) -> str:
         """Where its lines are. Code that has only moved is not compiled again."""
@@ -204,7 +208,11 @@ class UsersPart:
 
     @functools.cached_property
     def verdict(self) -> Verdict:
-        return Verdict(self._key, self._layout())
+        return self._stored_verdict()
+
+    def _stored_verdict(self) -> Verdict:
+        code = self.digest and self.digest.value, self._declared is None  # or a variant of it
+        return Verdict(self._key, self._layout(), hash_of(code, self._kinds, hash_of_all()))
 
     def fall_back(self, fault: str) -> None:
         """From now on it runs as Python, in later processes too."""

@@ -6,7 +6,7 @@ import pickle
 import warnings
 from collections.abc import Iterable
 
-from swarmsweep.kernels.compiling.cache import cache_folder
+from swarmsweep.kernels.compiling.cache import can_write
 from swarmsweep.kernels.declare.algorithm import Optimiser
 from swarmsweep.own.code.shipping import CannotShip
 from swarmsweep.own.optimisers import UserOptimiser
@@ -37,7 +37,7 @@ def prepare(methods: Iterable[Method]) -> None:
 def compile_side_by_side(methods: Iterable[Method], jobs: int | None) -> None:
     """Workers fill the cache. Whatever they leave undone, this process compiles later."""
     optimisers = list(dict.fromkeys(method.algorithm.optimiser for method in methods))
-    if len(optimisers) < 2 or jobs == 1 or not cache_folder():
+    if len(optimisers) < 2 or jobs == 1 or not can_write():
         return
     tasks = {}
     for optimiser in sorted(optimisers, key=lambda each: not each.solo):  # the longest first

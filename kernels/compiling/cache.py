@@ -53,17 +53,22 @@ _SETTINGS_HASH = _hash_settings()
 
 @functools.cache
 def cache_folder() -> Path | None:
-    """A writable folder for compiled code. With none, every process compiles for itself."""
+    """A writable folder for compiled code, or failing that, one that already holds some."""
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     roots = [Path(chosen, "swarmsweep").absolute()] if chosen else []
-    for root in [*roots, platformdirs.user_cache_path("swarmsweep")]:
+    roots.append(platformdirs.user_cache_path("swarmsweep"))
+    folders = [root / _SETTINGS_HASH for root in roots]
+    for folder in folders:
         with contextlib.suppress(OSError):
-            folder = root / _SETTINGS_HASH
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
             os.utime(folder)
             return folder
-    return None
+    return next(filter(os.path.isdir, folders), None)
+
+
+def can_write() -> bool:
+    return bool((folder := cache_folder()) and os.access(folder, os.W_OK))
 
 
 def cache_file(*facts: object) -> Path | None:
@@ -110,7 +115,7 @@ def _remove_old_code() -> None:
         for folder in own.parent.iterdir():
             if _FOLDER.fullmatch(folder.name) and folder.stat().st_mtime < oldest:
                 shutil.rmtree(folder, ignore_errors=True)
-        files = [(entry.stat(), entry.path) for entry in os.scandir(own)]
+        files = [(entry.stat(), entry.path) for entry in os.scandir(own) if entry.is_file()]
         size = 0
         for facts, path in sorted(files, key=lambda file: -file[0].st_mtime):
             size += facts.st_size

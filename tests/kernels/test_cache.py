@@ -163,7 +163,19 @@ def test_code_that_has_not_been_used_for_long_is_removed(tmp_path, monkeypatch):
         aged(own / name, days)
     for folder, days in ((old, 15), (of_a_release, 15), (recent, 13), (foreign, 99)):
         aged(folder, days)
+    (own / "a folder").mkdir()
+    aged(own / "a folder", 20)
     cache.read_cached(own / "used")
     cache.write_cached(own / "new", b"code")
     assert sorted(tmp_path.iterdir()) == [own, recent, foreign]
-    assert {path.name for path in own.iterdir()} == {"entry", "used", "large", "new"}
+    assert {path.name for path in own.iterdir()} == {"entry", "used", "large", "new", "a folder"}
+
+
+def test_a_cache_that_cannot_be_written_to_is_still_read(tmp_path, monkeypatch):
+    def refuse(**options):
+        raise PermissionError
+
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    folder = cache.cache_folder.__wrapped__()
+    monkeypatch.setattr(cache.tempfile, "TemporaryFile", refuse)
+    assert cache.cache_folder.__wrapped__() == folder and folder.is_relative_to(tmp_path)

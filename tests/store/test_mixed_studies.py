@@ -29,6 +29,14 @@ def sweep(problem, seeds, folder, **options):
 
 # A function, and a statement that makes it another.
 EDITS = {
+    "a constant of a class that is read by its name": (
+        """
+        class Steel:
+            load = 1
+        def f(x): return getattr(Steel, "load") * x[0] + x[1] + 1
+        """,
+        "Steel.load = 5",
+    ),
     "a global that is named like an attribute": (
         """
         load = 1

@@ -3,9 +3,10 @@
 import shutil
 
 import pytest
-from helpers import python
+from helpers import cli, python
 
 import swarmsweep as sw
+from swarmsweep.own.optimisers import UserOptimiser
 from swarmsweep.problems.catalogue import CATALOGUE
 from swarmsweep.problems.model import definition_of
 from swarmsweep.sweep.stored import _fingerprint_in_python
@@ -128,3 +129,34 @@ def test_python_confirms_the_fingerprints_of_nearly_all_built_in_problems():
         except sw.InputError:  # its data are not here
             continue
     assert len(unconfirmed) <= 2, unconfirmed
+
+
+def test_a_failure_is_remembered_for_code_that_cannot_be_cached(tmp_path, monkeypatch):
+    class Memory:
+        pass
+
+    def search(run, rng):
+        run.evaluate(run.lower)
+        Memory()
+
+    def solve():
+        with pytest.warns(UserWarning, match="search runs as Python.*Memory"):
+            sw.solve("spring/continuous", sw.optimiser(search), evaluations=5)
+
+    monkeypatch.setattr("swarmsweep.own.code.verdicts.cache_file", lambda key, _: tmp_path / key)
+    solve()
+    monkeypatch.setattr(UserOptimiser, "_compile", lambda *_: pytest.fail("it is compiled again"))
+    solve()
+
+
+def test_a_constant_that_an_optimiser_reads_by_name_is_part_of_its_code(tmp_path):
+    (tmp_path / "sizes.py").write_text("STEP = 0.1")
+    (tmp_path / "mine.py").write_text(
+        "import sizes, swarmsweep as sw\n"
+        "@sw.optimiser\n"
+        "def mine(run, rng): run.evaluate(run.lower + getattr(sizes, 'STEP'))"
+    )
+    flags = ("run", "--problem", "spring/continuous", "--algorithm", "mine.py", "--out", "out")
+    assert "sizes.STEP can be read only by" in cli(*flags, "--seeds", 1, cwd=tmp_path).stderr
+    (tmp_path / "sizes.py").write_text("STEP = 0.35")
+    assert "code has changed" in cli(*flags, "--seeds", 2, cwd=tmp_path, status=2).stderr

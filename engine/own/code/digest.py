@@ -36,6 +36,7 @@ _STATE = (*_PLAIN, list, dict, set, collections.deque, np.ndarray)
 # Special methods that no evaluation runs, unless it makes an object.
 _CONSTRUCTORS = ("__init__", "__new__", "__post_init__")
 _NEVER_RUN = ("__repr__", "__str__", "__del__", "__init_subclass__", "__getstate__", "__setstate__")
+_READING_BY_NAME = ("getattr", "hasattr", "vars", "__dict__", "attrgetter", "methodcaller")
 
 # What stands for state, by (the id of its owner, its name): the owner, kept alive, and a hash or
 # the names that it first held.
@@ -188,9 +189,11 @@ class Digest:
         self.functions.append(function)
         names, scope = names_in(function.__code__), id(function.__globals__)
         self._attributes |= names.attributes | set(names.globals)
+        self._texts |= names.texts
+        if not self._attributes.isdisjoint(_READING_BY_NAME):
+            self._attributes |= self._texts
         self._written |= {(scope, name) for name in names.written_variables}
         self._overwritten |= names.overwritten
-        self._texts |= names.texts
         self._written_keys |= names.written_keys
         if function.__name__ not in _CONSTRUCTORS:  # which set up a new object
             self._written |= {(None, name) for name in names.written_attributes}

@@ -11,6 +11,7 @@ import functools
 import operator
 import os
 import re
+import sys
 import traceback
 import types
 import warnings
@@ -90,6 +91,9 @@ def _explain(error: Exception) -> NotCompiled:
     reason = next((s for s in lines if s and not s.startswith("Failed in")), type(error).__name__)
     reason = re.sub(r"Function\(<[^>]*?(\w+)(?: at \w+)?>\)", r"\1", reason)
     reason = re.sub(r"(: Cannot determine| found for signature|\. Raised from).*", "", reason)
+    lacked = re.search(r"module '([\w.]+)' has no attribute '(\w+)'", reason)
+    if lacked and hasattr(sys.modules.get(lacked[1]), lacked[2]):  # which only our copy lacks
+        reason = f"{lacked[1]}.{lacked[2]} can be read only by writing just that"
     places = re.findall(r'File "(.+?)", line (\d+)', text)
     places += re.findall(r"Raised from (.+?) \((\d+)", text)
     for frame, _ in traceback.walk_tb(error.__traceback__):

@@ -11,9 +11,13 @@ _MOST_CASES = 10_000
 class Verdict:
     """It is kept on disk beside the machine code, if that has a key."""
 
-    def __init__(self, key: str | None, layout: str) -> None:
-        """`layout` says where the code's lines are. What names one is forgotten if they move."""
-        self._path: Path | None = cache_file(key, "verdict") if key else None
+    def __init__(self, key: str | None, layout: str, rough_key: str) -> None:
+        """`layout` says where the code's lines are. What names one is forgotten if they move.
+
+        Code with no key is known by `rough_key`, which is trusted only to say that it failed.
+        """
+        self._path: Path | None = cache_file(key or rough_key, "verdict")
+        self._has_key = key is not None
         known = json.loads(read_cached(self._path) or "{}")
         placed = known if known.get("layout") == layout else {}
         self.way: str | None = known.get("way")  # the pipeline that compiled it
@@ -31,4 +35,5 @@ class Verdict:
         kept = ("way", "compile_seconds", "failure", "fault", "orderings")
         known = {name: getattr(self, name) for name in kept}
         known |= {"agreed": self.agreed[-_MOST_CASES:], "layout": self._layout}
-        write_cached(self._path, json.dumps(known).encode())
+        if self._has_key or self.failure:
+            write_cached(self._path, json.dumps(known).encode())

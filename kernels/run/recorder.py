@@ -73,6 +73,7 @@ def begin(run: Run) -> None:
     run.has_equalities[0] = run.block_equalities = 0
     run.values[INEQUALITIES] = run.values[EQUALITIES] = 0
     store_score(run.best_score, worst_score())
+    run.is_searching = 1
     run.level[0] = 0
     advance_rule(run)
 
@@ -134,7 +135,7 @@ def record(run: Run, x: Row) -> Score:
     run.evaluations += 1
     run.tally[FEASIBLE] = where(feasible, run.tally[FEASIBLE] + 1, run.tally[FEASIBLE])
     has_failed = run.score[1] == math.inf
-    if any_lane((feasible & (score.f < best.f)) | (best.violated != 0) | has_failed):
+    if run.is_searching or any_lane((feasible & (score.f < best.f)) | has_failed):
         _update_best(run, x)
     if run.evaluations == run.next_event:
         _handle_event(run)
@@ -241,11 +242,13 @@ def _score_lane_by_lane(run: Run, x: Row) -> None:
             keep(run, x)
         score = score_values(run, run.values, run.values[INEQUALITIES], run.values[EQUALITIES])
         measure = _measure_values(run) if run.measures else 0.0
-        for j, value in enumerate((score.f, score.violation, score.violated, measure)):
-            if k == 0:  # the spare lanes repeat it
-                run.score[j] = value
-            else:
-                run.score[j, k] = value
+        row = run.score
+        if k == 0:  # the spare lanes repeat it
+            row[0], row[1], row[2] = score
+            row[MEASURE_ROW] = measure
+        else:
+            row[0, k], row[1, k], row[2, k] = score
+            row[MEASURE_ROW, k] = measure
         if run.generation == 0:
             run.has_equalities[0, k] += run.values[EQUALITIES]
 
@@ -268,6 +271,7 @@ def _update_best(run: Run, x: Row) -> None:
     if not any_lane(wins):  # as is usual while some lane has found nothing feasible
         return
     keep_score(wins, score, run.best_score)
+    run.is_searching = any_lane(run.best_score[2] != 0)
     keep_point(wins, x, run.best_x, run.dims)
     run.tally[BEST_AT] = where(wins, run.evaluations, run.tally[BEST_AT])
     first_success = feasible & (score.f <= run.target) & (run.tally[SUCCESS] == 0)

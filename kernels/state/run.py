@@ -85,6 +85,7 @@ class Run(Struct):
         ("stop", Integer),
         ("lane", Integer),  # the last that was scored by itself
         ("tally", RowPointer),  # see recorder.py
+        ("is_searching", Integer),  # whether some lane has yet to find a feasible point
         ("best_score", RowPointer),
         ("best_x", RowPointer),
         # The trace: four tables of shape (runs, trace_rows), each trace_size long.

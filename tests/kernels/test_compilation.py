@@ -14,6 +14,7 @@ from swarmsweep.kernels.optimisers.lanes import pso
 from swarmsweep.kernels.problem import bridge
 from swarmsweep.kernels.registry import OPTIMISERS, PUBLISHED, RULES
 from swarmsweep.kernels.state.run import OPTIMISER
+from swarmsweep.problems.catalogue import CATALOGUE
 from swarmsweep.problems.engineering import PAPER
 from swarmsweep.problems.model import definition_of
 
@@ -58,13 +59,20 @@ def packed_share(compiled):
 
 
 @x86
-@pytest.mark.parametrize("id", PAPER)
+@pytest.mark.parametrize(
+    "id",
+    [
+        pytest.param(id, marks=[] if id in PAPER else pytest.mark.slow)
+        for id, problem in CATALOGUE.items()
+        if problem.in_lanes and not problem.traced
+    ],
+)
 @pytest.mark.usefixtures("no_cache")
 def test_a_problems_loop_is_vectorised(id):
     problem = sw.get_problem(id)
     arguments = (definition_of(problem).formula, len(problem.names), id)
     assert packed_share(bridge.compile_block(*arguments)) == 1
-    assert packed_share(bridge.compile_point(*arguments)) < 1
+    assert id not in PAPER or packed_share(bridge.compile_point(*arguments)) < 1
 
 
 @x86

@@ -65,7 +65,7 @@ class Piece(JITCodeLibrary):
                 self._codegen.set_env(variable.name, environment)
 
     def _link(self) -> None:
-        """Its callees become private, so that LLVM drops them once they are inlined."""
+        """LLVM may drop its callees once they are inlined. Private ones measure a little slower."""
         module, callees = self._final_module, self.reached()[:-1]
         for text in self.texts:
             module.link_in(llvm.parse_assembly(text))
@@ -78,4 +78,4 @@ class Piece(JITCodeLibrary):
         for function in module.functions:
             name = function.name
             if name.startswith(_FUNCTION) and not function.is_declaration and name not in own:
-                function.linkage = "weak_odr" if _RECURSIVE + name in pointers else "internal"
+                function.linkage = "weak_odr" if _RECURSIVE + name in pointers else "linkonce_odr"

@@ -133,7 +133,8 @@ def record(run: Run, x: Row) -> Score:
     score, best = _as_rule_sees(run, run.score), load_score(run.best_score)
     feasible = score.violated == 0
     run.evaluations += 1
-    run.tally[FEASIBLE] = where(feasible, run.tally[FEASIBLE] + 1, run.tally[FEASIBLE])
+    if run.trace_every:
+        run.tally[FEASIBLE] = where(feasible, run.tally[FEASIBLE] + 1, run.tally[FEASIBLE])
     has_failed = run.score[1] == math.inf
     if run.is_searching or any_lane((feasible & (score.f < best.f)) | has_failed):
         _update_best(run, x)

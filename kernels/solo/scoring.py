@@ -41,7 +41,7 @@ def _score_nan(run: Run) -> Scored:
     return _as_scored(run, evaluate_nan(run))
 
 
-@rare
+@kernel
 def _score_candidate(run: Run) -> Scored:
     if not running(run):
         run.overdraft += 1

@@ -55,14 +55,12 @@ def g02(x: Point) -> Values:
     "0.3162435764728307 0.31624357741433834 0.3162435780123459 0.3162435756640179 "
     "0.31624357820552607 0.3162435773885507 0.3162435754729495 0.31624357716488394 "
     "0.3162435781559203 0.3162435761473101",
-    traced=True,
 )
 @kernel
 def g03(x: Point) -> Values:
-    product, squares = 1.0, 0.0
-    for value in x:
-        product *= value
-        squares += value**2
+    x1, x2, x3, x4, x5, x6, x7, x8, x9, x10 = x
+    product = x1 * x2 * x3 * x4 * x5 * x6 * x7 * x8 * x9 * x10
+    squares = x1**2 + x2**2 + x3**2 + x4**2 + x5**2 + x6**2 + x7**2 + x8**2 + x9**2 + x10**2
     return -1e5 * product, None, squares - 1  # 1e5 is sqrt(n) ** n
 
 

@@ -67,7 +67,7 @@ def search(run: Solo, rng: np.random.Generator, settings: Settings) -> None:
                     trial[d] = lower[d] + rng.random() * (upper[d] - lower[d])
                 elif bound != trial[d]:
                     trial[d] = 0.5 * xs[i, d] + 0.5 * bound
-                d = (d + 1) % dims
+                d = d + 1 if d + 1 < dims else 0
                 if rng.random() >= settings.cr:
                     break
             score = run.evaluate(trial)

@@ -73,6 +73,7 @@ def sweep(
     client: "Client | None" = None,
     replace: str | list[str] | None = None,
     dimensions: int | Iterable[int] | None = None,
+    stop: str | None = None,
 ) -> Results:
     """Run every algorithm, in every config, on every problem, with every seed.
 
@@ -90,8 +91,10 @@ def sweep(
     trace        keep every nth generation and the last, or none for 0. The default keeps every
                  one, thinned to 20,000 rows in longer runs
     rtol, atol   success is a feasible cost at most max(atol, rtol |best_f|) worse than best_f. The
-                 default is 1e-4: absolute on CEC 2006 and at an optimum of zero, else relative
-    protocol     "cec2006" or "cec2020": 25 seeds, with that competition's budgets and records
+                 default is 1e-4: absolute on CEC 2006 and at an optimum of zero, else relative. The
+                 suites with bounds only have an atol of 1e-8, and take no rtol
+    stop         "target" ends each run at its success. The default is "budget"
+    protocol     a competition's suite, such as "cec2017", for its runs, budgets and records
     jobs         worker processes; -1 for all cores. The default is all, if the work is worth it
                  and your code runs no program and writes no file
     out          the folder for the results. Without one they stay in memory. If it holds this
@@ -112,6 +115,7 @@ def sweep(
         atol=atol,
         protocol=protocol,
         dimensions=dimensions,
+        stop=stop,
     )
     folder = None if out is None else as_path(out)
     return Results(execute(study, folder, check_jobs(jobs), client, replace), study)

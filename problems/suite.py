@@ -22,7 +22,9 @@ class Protocol:
     checkpoints: Callable[[int], tuple[int, ...]]
     trace: int
     timed_evaluations: int  # over which T1 and T2 are given
-    settings: Mapping[str, float] = field(default_factory=dict)  # which a user may only repeat
+    settings: Mapping[str, float | str] = field(
+        default_factory=dict
+    )  # which a user may only repeat
     leaves_open: tuple[str, ...] = ()  # the settings that a user may choose
     # The module whose `protocol_section` writes its tables. It is named and not imported, since
     # tables are in a layer above this one. Without one, the report has only the timings.

@@ -62,6 +62,10 @@ Rtol = Annotated[
     float | None, Option(metavar="R", help="Success is this near the optimum, relatively.")
 ]
 Atol = Annotated[float | None, Option(metavar="A", help="Success is this near the optimum.")]
+Stop = Annotated[
+    str | None,
+    Option(metavar="target|budget", help="target ends each run at its success. [default: budget]"),
+]
 Encoding = Annotated[
     str | None, Option(metavar="NAME", help="Of a table that is not Unicode: gbk, cp1251, ...")
 ]

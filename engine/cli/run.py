@@ -17,6 +17,7 @@ from swarmsweep.cli.options import (
     Rtol,
     Scheduler,
     Settings,
+    Stop,
     StudyFile,
     arguments_of,
     cluster,
@@ -50,6 +51,7 @@ def run(
     ] = None,
     rtol: Rtol = None,
     atol: Atol = None,
+    stop: Stop = None,
     protocol: Annotated[
         str | None,
         Option(metavar="NAME", help="A suite, such as cec2020, with its budget and records."),

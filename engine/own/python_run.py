@@ -60,7 +60,7 @@ class UsersRun(PythonRun):
     @property
     def running(self) -> bool:
         run = self._run
-        return run.evaluations < self.budget and not (run.stop or self._is_over)
+        return run.evaluations < run.budget and not (run.stop or self._is_over)
 
     @property
     def has_used_threads(self) -> bool:
@@ -102,7 +102,7 @@ class UsersRun(PythonRun):
             finally:
                 if before and self._draws:
                     self._draws.after(before)
-        if self._run.evaluations == self.budget:
+        if self._run.evaluations == self._run.budget:
             self._overtime.watch()
         return scores
 

@@ -153,7 +153,9 @@ def _loaded(load: Callable[[object], Loaded], origin: str, given: object, name: 
 def repeat(run: StoredRun) -> Replay:
     problem, method = run.problem, run.study.methods[0]
     dims, settings = len(problem.names), encode_settings(method, problem)
-    population, task = int(settings[0, 0]), make_task(problem, None)
+    options, population = run.study.options, int(settings[0, 0])
+    target, _ = problem.target(options.rtol, options.atol)
+    task = make_task(problem, target, stops_at_target=options.stop is not None)
     fix = "Replay a shorter run."
     limits.check("coordinates to hold", run.row["evaluations"] * dims, _MOST_NUMBERS, fix)
     tape, launcher = Tape(run.row["evaluations"], dims, sys.maxsize), Launcher()

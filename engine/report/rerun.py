@@ -88,6 +88,7 @@ def study_file(manifest: Manifest) -> str:
         "trace": None if tuning else manifest.trace,
         "rtol": manifest.options.rtol,
         "atol": manifest.options.atol,
+        "stop": manifest.options.stop,
         "protocol": manifest.options.protocol,
         **{name: design.get(name) for name in _DESIGN_KEYS},
     }

@@ -61,6 +61,7 @@ def sensitivity(
     out: str | os.PathLike[str] | None = None,
     client: "Client | None" = None,
     dimensions: int | Iterable[int] | None = None,
+    stop: str | None = None,
 ) -> SensitivityReport:
     """Which of an algorithm's parameters decide its results, and what setting does better.
 
@@ -78,7 +79,9 @@ def sensitivity(
     first = FIRST_SEEDS if seeds is None else seeds
     if seeds is None and most_seeds is not None:
         first = min(FIRST_SEEDS, whole_number("most_seeds", most_seeds, 1, limits.SEEDS))
-    base = build_study(problems, algorithm, first, trace=trace, dimensions=dimensions, **options)
+    base = build_study(
+        problems, algorithm, first, trace=trace, dimensions=dimensions, stop=stop, **options
+    )
     study = design_study(base, vary, design, points, response)
     folder, run = None if out is None else as_path(out), executing(jobs, client)
     refuse_edited_algorithms(study, folder)

@@ -17,7 +17,9 @@ def _share_of_budget(cells: list[Cell], spent: float) -> str:
 
 
 def _is_mostly_unspent(cell: Cell) -> bool:
-    return bool(cell.evaluations.mean() < cell.budget / 2)
+    """A run that stopped at its success had no use for the rest."""
+    has_stopped = cell.evaluations == cell.evaluations_to_success
+    return bool(np.where(has_stopped, cell.budget, cell.evaluations).mean() < cell.budget / 2)
 
 
 def _shortened(notes: list[str], rest: str) -> list[str]:

@@ -151,6 +151,8 @@ def summary_text_table(store: Store) -> TextTable:
     notes += feasibility_notes(cells[:_MOST_ROWS])
     notes += [*failure_notes(cells[:_MOST_ROWS], manifest), *below_best_notes(cells)]
     notes += [*success_notes(manifest.problems), *provenance_notes(manifest)]
+    if manifest.options.stop:
+        notes.append("Each run stops at its success.")
     if len(cells) > _MOST_ROWS:
         notes.append(f"{len(cells) - _MOST_ROWS:,} more rows are in `Results.summary()`.")
     budgets = {(cell.problem.id, budget) for cell in cells for budget in budgets_of([cell])}

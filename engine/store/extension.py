@@ -13,6 +13,7 @@ import numpy as np
 from swarmsweep.errors import InputError
 from swarmsweep.kernels.declare.digests import Digests
 from swarmsweep.store.manifest import (
+    BUDGET,
     AlgorithmRecord,
     Manifest,
     Options,
@@ -132,6 +133,7 @@ def _changed(what: str, old: object, new: object) -> Iterator[str]:
 def setting_differences(stored: Manifest, asked: Manifest) -> Iterator[str]:
     yield from _changed("the budget", stored.budget_text, asked.budget_text)
     yield from _changed("the protocol", *(m.options.protocol or "none" for m in (stored, asked)))
+    yield from _changed("stop", *(m.options.stop or BUDGET for m in (stored, asked)))
 
 
 def _study_differences(stored: Manifest, asked: Manifest) -> Iterator[str]:

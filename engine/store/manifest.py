@@ -20,6 +20,7 @@ from swarmsweep.problems.definition import Definition
 # release that does not know them drops them when it adds runs, and their defaults are then true.
 FORMAT = 2
 COMPILED, PYTHON = "compiled", "python"
+TARGET, BUDGET = "target", "budget"  # where a run stops
 UNCHECKED = "by a swarmsweep that did not hold compiled algorithms to their Python"
 
 
@@ -147,6 +148,7 @@ class Options:
     protocol: str | None = None
     sensitivity: SensitivityPlan | None = None
     tuning: TuningPlan | None = None
+    stop: str | None = None  # TARGET, if a run ends at its success
 
     def given(self) -> dict[str, object]:
         return {name: value for name, value in asdict(self).items() if value is not None}

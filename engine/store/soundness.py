@@ -9,6 +9,7 @@ from pathlib import Path
 from swarmsweep.errors import InputError
 from swarmsweep.problems.catalogue import PROTOCOLS
 from swarmsweep.store.manifest import (
+    TARGET,
     AlgorithmRecord,
     Manifest,
     ProblemRecord,
@@ -71,6 +72,8 @@ def _setting_faults(manifest: Manifest) -> Iterator[str]:
     options, budget = manifest.options, manifest.evaluations
     if options.protocol not in (None, *PROTOCOLS):
         yield f"its protocol is {options.protocol!r}"
+    if options.stop not in (None, TARGET):
+        yield f"its runs stop at {options.stop!r}"
     is_by_rule = budget == options.protocol or re.fullmatch(r"[1-9]\d{0,14}D", str(budget))
     if isinstance(budget, str) and not is_by_rule:
         yield f"its budget is {budget!r}"

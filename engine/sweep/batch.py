@@ -52,6 +52,7 @@ class TapedRun(NamedTuple):
     settings: np.ndarray
     seed: int
     budget: int
+    stop_at: float | None  # the cost that ends it, if one does
     evaluations: Evaluations | None  # None on a compiled problem, where it can be made again
     is_whole: bool
     failure: PartFailed | None = None
@@ -81,7 +82,7 @@ def run_batch(batch: Batch, launcher: Launcher | None = None) -> FinishedPart:
     timed, paces, witnesses, taped, calls = [], [], {}, {}, 0
     for segment in batch.segments:
         settings = encode_settings(segment.method, segment.problem)
-        task = make_task(segment.problem, segment.target)
+        task = make_task(segment.problem, segment.target, batch.stops_at_target)
         outputs, start = [], time.perf_counter()
         own = segment.problem if isinstance(segment.problem, FrozenDefinition) else None
         if own:
@@ -140,9 +141,10 @@ def _launch(
 
     def taped_run(place: int, failure: PartFailed | None) -> TapedRun:
         case = problem.id, segment.method.label, settings[place], int(seeds[place]), limits.budget
+        stop_at = task.target if task.stops_at_target else None
         if tape is None:
-            return TapedRun(*case, None, False, failure)
-        return TapedRun(*case, tape.evaluations(), tape.is_whole, failure)
+            return TapedRun(*case, stop_at, None, False, failure)
+        return TapedRun(*case, stop_at, tape.evaluations(), tape.is_whole, failure)
 
     with explaining_failures(segment):
         try:
@@ -189,7 +191,7 @@ def _reported(segment: Segment, outputs: list[Output]) -> Reported:
     return Reported(*(column[~np.isnan(x).any(axis=1)] for column in runs))
 
 
-def make_task(problem: Definition, target: float | None) -> Task:
+def make_task(problem: Definition, target: float | None, stops_at_target: bool = False) -> Task:
     return Task(
         problem.entry,
         problem.lower,
@@ -200,6 +202,7 @@ def make_task(problem: Definition, target: float | None) -> Task:
         problem.equality_tolerance,
         target,
         problem.interpreted,
+        stops_at_target,
     )
 
 

@@ -47,9 +47,10 @@ class _Case(NamedTuple):
     settings: np.ndarray
     seed: int
     budget: int
+    stop_at: float | None = None
 
     def trial(self) -> Trial:
-        task = make_task(self.problem, None)
+        task = make_task(self.problem, self.stop_at, stops_at_target=True)
         return Trial(task, self.method.algorithm, self.settings, self.seed, self.budget)
 
     def name(self, is_real: bool) -> str:
@@ -224,7 +225,7 @@ def _varied_configs(method: Method) -> list[str]:
 def _case_of(study: Study, taped: TapedRun) -> _Case:
     problem = next(problem for problem in study.problems if problem.id == taped.problem)
     method = next(method for method in study.methods if method.label == taped.label)
-    return _Case(problem, method, taped.settings, taped.seed, taped.budget)
+    return _Case(problem, method, taped.settings, taped.seed, taped.budget, taped.stop_at)
 
 
 def _pair_name(case: _Case) -> str:

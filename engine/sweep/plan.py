@@ -47,6 +47,7 @@ class Batch:
     trace: int
     protocol: str | None
     schema: pa.Schema
+    stops_at_target: bool = False
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,8 @@ class Plan:
         cell = first.problem.id, first.method.label, list(first.method.configs)[first.configs[0]]
         name = self._manifest.part_name(cell, int(first.seeds[0]))
         study, protocol = self.study, self.study.options.protocol
-        return Batch(name, segments, study.budget, study.trace, protocol, self._schema)
+        stops = study.options.stop is not None
+        return Batch(name, segments, study.budget, study.trace, protocol, self._schema, stops)
 
     def _runs(self, run_range: RunRange) -> tuple[np.ndarray, np.ndarray]:
         """The config and seed of each missing run."""

@@ -5,6 +5,7 @@ import numpy as np
 from swarmsweep.errors import InputError, match_name
 from swarmsweep.problems.catalogue import PROTOCOLS, SUITES
 from swarmsweep.problems.definition import Definition
+from swarmsweep.store.manifest import BUDGET
 from swarmsweep.store.parquet import Checkpoint
 
 _LEVELS = (1, 0.01, 0.0001)
@@ -15,7 +16,8 @@ def check_protocol(given_name: object, problems: tuple[Definition, ...], **given
     name = match_name("protocol", given_name, PROTOCOLS)
     protocol = PROTOCOLS[name]
     for key, value in given.items():
-        if key not in protocol.leaves_open and value not in (None, protocol.settings.get(key)):
+        fixed = protocol.settings.get(key, BUDGET if key == "stop" else None)
+        if key not in protocol.leaves_open and value not in (None, fixed):
             raise InputError(f"The {name} protocol fixes {protocol.fixes}. Drop {key}.")
     if others := [p.id for p in problems if p.id not in SUITES[name] or p.code]:
         raise InputError(

@@ -9,14 +9,29 @@ from typing import Any
 
 import numpy as np
 
-from swarmsweep.errors import InputError, check_label, is_number, match_keys, whole_number
+from swarmsweep.errors import (
+    InputError,
+    check_label,
+    is_number,
+    match_keys,
+    match_name,
+    whole_number,
+)
 from swarmsweep.kernels.declare.algorithm import Algorithm
 from swarmsweep.kernels.declare.parameters import Value
 from swarmsweep.kernels.run.launch import last_generation, trace_length
 from swarmsweep.problems.catalogue import PROTOCOLS, is_group
 from swarmsweep.problems.definition import Definition
 from swarmsweep.problems.sizes import Dimensions, read_dimensions
-from swarmsweep.store.manifest import AlgorithmRecord, Manifest, Options, ProblemRecord, pack_seeds
+from swarmsweep.store.manifest import (
+    BUDGET,
+    TARGET,
+    AlgorithmRecord,
+    Manifest,
+    Options,
+    ProblemRecord,
+    pack_seeds,
+)
 from swarmsweep.sweep import limits
 from swarmsweep.sweep.budget import Budget, read_budget
 from swarmsweep.sweep.fingerprints import checked_algorithm, checked_problems, warn_of_twins
@@ -116,6 +131,7 @@ def build_study(
     atol: object = None,
     protocol: object = None,
     dimensions: object = None,
+    stop: object = None,
 ) -> Study:
     """Check everything that a user can say about a sweep."""
     chosen = read_problems(problems, read_dimensions(dimensions))
@@ -123,9 +139,11 @@ def build_study(
     methods = _methods(_listed("algorithm", algorithms), params)
     warn_of_twins(chosen, [method.algorithm for method in methods])
     rtol, atol = _tolerance("rtol", rtol), _tolerance("atol", atol)
+    stop = None if stop is None else match_name("stop", stop, (TARGET, BUDGET))
     if protocol is not None:
         fixed = {"generations": generations, "evaluations": evaluations, "rtol": rtol, "atol": atol}
-        protocol = check_protocol(protocol, chosen, **fixed)
+        protocol = check_protocol(protocol, chosen, stop=stop, **fixed)
+        stop = PROTOCOLS[protocol].settings.get("stop", stop)
         trace = PROTOCOLS[protocol].trace if trace is None else trace
     if (rtol, atol) != (None, None) and all(problem.best_f is None for problem in chosen):
         message = "rtol and atol have no use, since no problem has a best_f to measure success by."
@@ -135,7 +153,10 @@ def build_study(
         warnings.warn(f"{message} Use atol for them.", stacklevel=1)
     if seeds is None:
         seeds = PROTOCOLS[protocol].runs if protocol else DEFAULT_SEEDS
-    budget, options = read_budget(generations, evaluations, protocol), Options(rtol, atol, protocol)
+    if stop == TARGET and all(problem.best_f is None for problem in chosen):
+        raise InputError("No problem has a best_f, so none has a target to stop at. Give it one.")
+    budget = read_budget(generations, evaluations, protocol)
+    options = Options(rtol, atol, protocol, stop=TARGET if stop == TARGET else None)
     study = Study(chosen, methods, read_seeds(seeds), budget, 0, options)
     limits.check("runs in one study", study.runs, limits.RUNS, "Split the study.")
     if trace is None:

@@ -12,7 +12,7 @@ from swarmsweep.problems.catalogue import is_file_reference
 from swarmsweep.readers.textfile import read_text
 
 _OF_RUNS = ("problems", "algorithms", "seeds", "params", "generations", "evaluations", "trace")
-_OF_SWEEP = (*_OF_RUNS, "rtol", "atol", "jobs", "out", "protocol", "dimensions")
+_OF_SWEEP = (*_OF_RUNS, "rtol", "atol", "jobs", "out", "protocol", "dimensions", "stop")
 _OF_SENSITIVITY = ("vary", "design", "points", "response", "most_seeds")
 KEYS = (*_OF_SWEEP, *_OF_SENSITIVITY, "held_out", "runs", "tuning_seed")
 _MOST_BYTES = 250_000_000  # enough to list the most seeds that a study can have

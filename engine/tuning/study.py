@@ -77,6 +77,7 @@ def tune(
     out: str | os.PathLike[str] | None = None,
     client: "Client | None" = None,
     dimensions: int | Iterable[int] | None = None,
+    stop: str | None = None,
 ) -> TuningReport:
     """Find one setting of an algorithm for all these problems, and test whether it carries over.
 
@@ -92,7 +93,9 @@ def tune(
     Every setting gets the same evaluations. The rest is as in `sweep`.
     """
     options = {"params": params, "evaluations": evaluations, "rtol": rtol, "atol": atol}
-    study = build_study(problems, algorithm, seeds, trace=0, dimensions=dimensions, **options)
+    study = build_study(
+        problems, algorithm, seeds, trace=0, dimensions=dimensions, stop=stop, **options
+    )
     order = list(study.methods[0].defaults)
     factors = sorted(factors_of(study, vary, "A tuning"), key=lambda f: order.index(f.name))
     folder, run = None if out is None else as_path(out), executing(jobs, client)

@@ -48,6 +48,7 @@ class Task:
     equality_tolerance: float
     target: float | None
     interpreted: bool
+    stops_at_target: bool = False
 
 
 class RunLimits(NamedTuple):
@@ -165,6 +166,7 @@ class Launcher:
             sign=sign,
             equality_tolerance=task.equality_tolerance,
             target=np.nan if task.target is None else sign * task.target,
+            stops_at_target=task.stops_at_target,
             rule=place_of(algorithm.rule),
             feasibility_first=algorithm.rule.feasibility_first,
             rule_keeps_state=algorithm.rule.keeps_state,
@@ -175,7 +177,6 @@ class Launcher:
             first_violations=aligned_rows(population),
             settings=lane_settings,
             population=population,
-            budget=budget,
             seeds=np.ascontiguousarray(seeds, np.int64),
             best_x=aligned_rows(dims),
             trace_every=trace_every,
@@ -192,7 +193,7 @@ class Launcher:
         self._choose_batches(task, algorithm, is_taped=tape is not None)
         search, width = algorithm.optimiser.compiled(), 1 if algorithm.optimiser.solo else LANES
         for first in range(0, len(seeds), width):
-            run.first, run.lanes = first, min(width, len(seeds) - first)
+            run.first, run.lanes, run.budget = first, min(width, len(seeds) - first), budget
             is_wide = run.lanes >= _FEWEST_VECTOR_LANES and not tape
             block = task.entry.block(measure) if is_wide else None
             run.score_block = block.address if block else 0

@@ -2,6 +2,9 @@
 
 That is the budget, the reported point, the first success and the trace. An optimiser sees two
 functions: `running` and `evaluate`.
+
+A run may stop at its success. Its lane goes on with the others, but nothing more is recorded of it.
+Once all have stopped, the budget is lowered to what has been spent.
 """
 
 import math
@@ -17,7 +20,7 @@ from swarmsweep.kernels.problem.bridge import (
 )
 from swarmsweep.kernels.rules.dispatch import advance_rule, as_measured, finally_beats, measure_step
 from swarmsweep.kernels.run.tape import keep, play
-from swarmsweep.kernels.simd.lanes import LANES, any_lane, every_lane, first_lane, where
+from swarmsweep.kernels.simd.lanes import LANES, Mask, any_lane, every_lane, first_lane, where
 from swarmsweep.kernels.simd.memory import Row, call
 from swarmsweep.kernels.simd.streams import seed_lane, warm_up
 from swarmsweep.kernels.state.grids import snap
@@ -88,11 +91,22 @@ def finish(run: Run) -> None:
         at = (run.first + k) * (_X + run.dims)
         run.outcomes[at] = run.sign * run.best_score[0, k]
         run.outcomes[at + 1], run.outcomes[at + 2] = run.best_score[1, k], run.best_score[2, k]
-        run.outcomes[at + 3], run.outcomes[at + 4] = run.evaluations, run.tally[SUCCESS, k]
+        run.outcomes[at + 3] = run.tally[SUCCESS, k] if _has_stopped(run, k) else run.evaluations
+        run.outcomes[at + 4] = run.tally[SUCCESS, k]
         run.outcomes[at + 5], run.outcomes[at + 6] = run.tally[FAILED, k], run.tally[BEST_AT, k]
         run.outcomes[at + 7] = run.tally[UNSCORED, k]
         for d in range(run.dims):
             run.outcomes[at + _X + d] = run.best_x[d, k]
+
+
+@kernel
+def _has_stopped(run: Run, lane: int) -> bool:
+    return run.stops_at_target != 0 and run.tally[SUCCESS, lane] != 0
+
+
+@kernel
+def _still_recorded(run: Run) -> Mask:
+    return run.tally[SUCCESS] * run.stops_at_target == 0
 
 
 @kernel
@@ -147,6 +161,8 @@ def record(run: Run, x: Row) -> Score:
 def record_batch(run: Run, x: Row, scores: Row, count: int) -> None:
     """Count the first lanes in turn, as points of one run. Each score gets the rule's measure."""
     for k in range(count):
+        if _has_stopped(run, 0):
+            return
         f, violation, violated = scores[0, k], scores[1, k], scores[2, k]
         if _only_counts(run, f, violation, violated):
             run.evaluations += 1
@@ -222,6 +238,8 @@ def _score_lane_by_lane(run: Run, x: Row) -> None:
     for k in range(run.lanes):
         if run.stop:
             return
+        if _has_stopped(run, k):
+            continue
         run.lane = k
         for d in range(run.dims + run.draws):
             run.point[d] = x[d, k]
@@ -258,9 +276,10 @@ def _score_lane_by_lane(run: Run, x: Row) -> None:
 def _update_best(run: Run, x: Row) -> None:
     """Report the cheapest feasible point ever seen, and until there is one, the rule's best."""
     score, best = load_score(run.score), load_score(run.best_score)
-    run.tally[UNSCORED] += where(score.violation == math.inf, 1.0, 0.0)
+    is_recorded = _still_recorded(run)
+    run.tally[UNSCORED] += where(is_recorded & (score.violation == math.inf), 1.0, 0.0)
     feasible, searching = score.violated == 0, best.violated != 0
-    wins = feasible & (searching | (score.f < best.f))
+    wins = is_recorded & feasible & (searching | (score.f < best.f))
     if any_lane(searching):
         better = finally_beats(
             run, _as_rule_sees(run, run.score), _as_rule_sees(run, run.best_score)
@@ -276,7 +295,19 @@ def _update_best(run: Run, x: Row) -> None:
     keep_point(wins, x, run.best_x, run.dims)
     run.tally[BEST_AT] = where(wins, run.evaluations, run.tally[BEST_AT])
     first_success = feasible & (score.f <= run.target) & (run.tally[SUCCESS] == 0)
+    if run.stops_at_target and any_lane(first_success):
+        _note_feasible_fraction(run)
+        if not any_lane(is_recorded & ~first_success):
+            run.budget = run.evaluations
     run.tally[SUCCESS] = where(first_success, run.evaluations, run.tally[SUCCESS])
+
+
+@rare
+def _note_feasible_fraction(run: Run) -> None:
+    """Of the generation so far."""
+    fraction = run.tally[FEASIBLE] / (run.evaluations - run.generation_start)
+    kept = run.tally[FEASIBLE_FRACTION]
+    run.tally[FEASIBLE_FRACTION] = where(_still_recorded(run), fraction, kept)
 
 
 @rare
@@ -299,7 +330,7 @@ def _keep_checkpoint(run: Run) -> None:
 
 @rare
 def _end_generation(run: Run) -> None:
-    run.tally[FEASIBLE_FRACTION] = run.tally[FEASIBLE] / (run.evaluations - run.generation_start)
+    _note_feasible_fraction(run)
     run.tally[FEASIBLE] = 0
     if run.trace_every and run.generation % run.trace_every == 0:
         _write_trace_row(run)

@@ -204,24 +204,25 @@ class PythonRun:
 
     @property
     def running(self) -> bool:
-        return self.evaluations < self.budget and not self._run.stop
+        return self.evaluations < self._run.budget and not self._run.stop
 
     def evaluate(self, x: ArrayLike) -> Scored:
-        if self._run.evaluations >= self.budget or self._run.stop:
+        if self._run.evaluations >= self._run.budget or self._run.stop:
             raise Stop
         if (point := np.array(x, float)).ndim != 1:
             raise ValueError(POINT_SHAPE)
         return Scored(*self._evaluate(self._address, point))
 
     def evaluate_all(self, points: ArrayLike) -> Scores:
-        table, affordable = np.array(points, float, order="C"), self.budget - self._run.evaluations
+        run = self._run
+        table, affordable = np.array(points, float, order="C"), run.budget - run.evaluations
         if table.ndim != 2 and table.size:
             raise ValueError(POINTS_SHAPE)
         if not len(table):
             return Scores(rows_of([]))
-        if affordable > 0 and not self._run.stop:
+        if affordable > 0 and not run.stop:
             rows = self._evaluate_rows(self._address, table[:affordable])
-            if len(table) <= affordable and not self._run.stop:
+            if len(table) <= affordable and run.budget == self.budget and not run.stop:
                 return Scores(rows)
         raise Stop
 

@@ -48,6 +48,7 @@ class Run(Struct):
         ("sign", Real),  # -1 to maximise
         ("equality_tolerance", Real),
         ("target", Real),  # a feasible cost this low is a success
+        ("stops_at_target", Integer),  # whether that ends the run; see recorder.py
         ("draws", Integer),  # random inputs that follow the variables; see noise.py
         ("draw_functions", Integers),
         ("noise_states", Integers),

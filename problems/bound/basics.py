@@ -58,9 +58,10 @@ def ackley(z: np.ndarray) -> float:
 
 
 def weierstrass(z: np.ndarray) -> float:
-    """The constant that the reports take away is each cosine's least value, -1."""
-    waves = [(cos(2 * pi * 3**k * (z + 0.5)) + 1) / 2**k for k in range(21)]
-    return np.sum(sum(waves))
+    """At the optimum each cosine is -1, which gives the constant that is taken away."""
+    k = np.arange(21)
+    heights, waves = 1 / 2**k, cos(np.outer(2 * pi * 3**k, z + 0.5))
+    return np.sum(heights @ waves) + len(z) * np.sum(heights)
 
 
 def griewank(z: np.ndarray) -> float:
@@ -81,7 +82,9 @@ def schwefel(z: np.ndarray) -> float:
 
 
 def katsuura(z: np.ndarray) -> float:
-    teeth = sum(abs(2**j * z - np.rint(2**j * z)) / 2**j for j in range(1, 33))
+    powers = 2 ** np.arange(1, 33)
+    scaled = np.outer(powers, z)
+    teeth = (1 / powers) @ abs(scaled - np.rint(scaled))
     product = np.prod(1 + counting(z) * teeth) ** (10 / _power(len(z), Fraction(6, 5)))
     return 10 / len(z) ** 2 * (product - 1)
 

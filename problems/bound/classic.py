@@ -101,7 +101,7 @@ def _hartmann(x: np.ndarray, steepness: list[list[float]], centres: list[list[fl
 
 
 def hartmann_3(x: np.ndarray) -> float:
-    steepness = [[3.0, 10, 30], [0.1, 10, 35], [3, 10, 30], [0.1, 10, 35]]
+    steepness = [[3.0, 10, 30], [0.1, 10, 35], [3.0, 10, 30], [0.1, 10, 35]]
     centres = [
         [0.3689, 0.117, 0.2673],
         [0.4699, 0.4387, 0.747],

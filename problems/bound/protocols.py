@@ -19,18 +19,18 @@ def _powers(variables: int) -> tuple[int, ...]:
 
 
 CEC2014 = CEC2017 = Protocol(
-    fixes="10,000 evaluations for each variable, and success at an error of 1e-8",
+    fixes="10,000 evaluations for each variable, and a stop at an error of 1e-8",
     runs=51,
     checkpoints=_percentages,
     trace=25,
     timed_evaluations=200_000,
-    settings={"atol": 1e-8},
+    settings={"atol": 1e-8, "stop": "target"},
 )
 CEC2022 = Protocol(
-    fixes="200,000 evaluations at 10 variables and 1,000,000 at 20, and success at 1e-8",
+    fixes="200,000 evaluations at 10 variables and 1,000,000 at 20, and a stop at 1e-8",
     runs=30,
     checkpoints=_powers,
     trace=25,
     timed_evaluations=200_000,
-    settings={"atol": 1e-8},
+    settings={"atol": 1e-8, "stop": "target"},
 )

@@ -140,10 +140,10 @@ def test_the_origin_of_a_composition_of_2014_has_an_error_of_200():
 
 def test_success_is_an_absolute_error_of_1e_8_whatever_rtol_is():
     with pytest.warns(UserWarning, match="rtol has no effect on cec2022/f01-d10"):
-        runs = sw.sweep("cec2022/f01-d10", "sf-de", 32, evaluations=30_000, rtol=0.1).runs
+        runs = sw.sweep("cec2022/f01-d10", "sf-de", 32, evaluations=21_000, rtol=0.1).runs
     errors = np.array(runs["f"]) - 300
     assert (np.array(runs["evaluations_to_success"].is_valid()) == (errors <= 1e-8)).all()
-    assert errors.max() < 30 and errors.max() > 1e-8
+    assert errors.min() <= 1e-8 < errors.max() < 30
 
 
 def test_the_records_of_2022_are_those_in_its_report():

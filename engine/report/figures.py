@@ -35,7 +35,7 @@ class Yardstick:
     def gap(self, signed: np.ndarray) -> np.ndarray:
         if self.best is None:
             return np.full(len(signed), np.nan)
-        return drawable(np.maximum(signed - self.best, error_floor(self.best)))
+        return drawable(np.maximum(signed - self.best, error_floor(self.problem, self.best)))
 
 
 def _axes(of: Yardstick, title: str, labels: Iterable[str], styles: Styles) -> tuple[Figure, Axes]:

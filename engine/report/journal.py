@@ -5,7 +5,8 @@ from collections import Counter
 import numpy as np
 
 from swarmsweep.render.text_table import MISSING, TextTable, number, shared_suite
-from swarmsweep.stats.cells import Cell
+from swarmsweep.report.tables import error_notes
+from swarmsweep.stats.cells import Cell, as_tabled
 from swarmsweep.stats.standings import Contest
 from swarmsweep.stats.summary import describe
 
@@ -32,7 +33,7 @@ def _entry(cell: Cell) -> tuple[str, tuple[float, float]]:
     if not share:
         violation = _short(float(np.median(cell.violation)), 2)
         return f"v = {violation}{copied}", (0, float(violation))
-    figures = describe(cell.f[cell.feasible])
+    figures = describe(as_tabled(cell.problem, cell.f[cell.feasible]))
     mean = _short(figures["mean"], _DIGITS)
     text = mean if figures["std"] is None else f"{mean} ± {_deviation(figures['std'])}"
     key = -share, np.inf if mean == MISSING else cell.sign * float(mean)
@@ -77,6 +78,7 @@ def journal_table(results: list[Contest], labels: list[str], focus: str) -> Text
         "rank-sum test. Bold marks the best mean as printed, among those with the most feasible "
         "runs."
     ]
+    notes += error_notes([contest.problem for contest in results])
     cells = [cell for contest in results for cell in contest.cells]
     if not all(cell.feasible.all() for cell in cells):
         notes.append(

@@ -48,20 +48,28 @@ def runs_notes(store: Store, cells: list[Cell]) -> list[str]:
     return [f"The protocol asks for {runs} runs, and this study has another number."]
 
 
-def complexity_tables(store: Store) -> list[NamedTable]:
-    """One table, or none for runs that were stored without their times."""
-    protocol = str(store.manifest.options.protocol)
-    paces: dict[str, dict[str, list[list[float]]]] = defaultdict(lambda: defaultdict(list))
+def paces_of(store: Store) -> tuple[dict[str, dict[str, np.ndarray]], str]:
+    """By algorithm and problem, the seconds that `Launcher.take_pace` gives. And the processors."""
+    batches: dict[str, dict[str, list[list[float]]]] = defaultdict(lambda: defaultdict(list))
     processors = set()
     for record in store.timings():
         for problem, algorithm, *pace in record.get("paces", ()):
-            paces[algorithm][problem].append(pace)
+            batches[algorithm][problem].append([*pace, np.nan][:4])  # older ones lack the last
             processors.add(record["cpu"])
+
+    def mean(rows: list[list[float]]) -> np.ndarray:
+        return np.average(np.array(rows)[:, 1:], axis=0, weights=np.array(rows)[:, 0])
+
+    paces = {label: {id: mean(rows) for id, rows in own.items()} for label, own in batches.items()}
+    return paces, listing(sorted(processors)) if processors else ""
+
+
+def complexity_tables(store: Store) -> list[NamedTable]:
+    """One table, or none for runs that were stored without their times."""
+    protocol, (paces, processors) = str(store.manifest.options.protocol), paces_of(store)
     rows, timed = [], PROTOCOLS[protocol].timed_evaluations
-    for algorithm, by_problem in paces.items():
-        batches = (np.array(of_problem) for of_problem in by_problem.values())
-        means = [np.average(batch[:, 1:], axis=0, weights=batch[:, 0]) for batch in batches]
-        bare, whole = np.mean(means, axis=0) * timed
+    for algorithm, means in paces.items():
+        bare, whole, _ = np.mean(list(means.values()), axis=0) * timed
         figures = (f"{value:.3g}" for value in (bare, whole, (whole - bare) / bare))
         rows.append([algorithm, str(len(means)), *figures])
     if not rows:
@@ -69,7 +77,7 @@ def complexity_tables(store: Store) -> list[NamedTable]:
     note = (
         f"Seconds for {timed:,} evaluations, as a mean over the problems: T1 with no search, and "
         "T2 with the algorithm's. T2 is scaled from the study's own runs, and T1 was timed "
-        f"beside them, on {listing(sorted(processors))}. Both are for compiled code, in lanes "
+        f"beside them, on {processors}. Both are for compiled code, in lanes "
         "where it is."
     )
     header = ["algorithm", "problems", "T1", "T2", "(T2 - T1) / T1"]

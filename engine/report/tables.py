@@ -26,12 +26,33 @@ A12 = (
 
 
 def tie_note(cells: list[Cell]) -> str:
-    tolerance = cells[0].tie_tolerance
+    tolerance, problems = cells[0].tie_tolerance, [cell.problem for cell in cells]
+    of_costs = [problem for problem in problems if not problem.negligible_error]
+    notes = error_notes(problems)
     if not tolerance:
-        return "Costs tie only if they are equal."
-    has_zero = any(least_scale(cell.problem) for cell in cells)
-    at_zero = ", or absolute where the optimum is 0" if has_zero else ""
-    return f"Costs tie within a tolerance of {tolerance:g} (relative{at_zero})."
+        notes.append("Costs tie only if they are equal.")
+    elif of_costs:
+        at_zero = ", or absolute where the optimum is 0" if any(map(least_scale, of_costs)) else ""
+        notes.insert(0, f"Costs tie within a tolerance of {tolerance:g} (relative{at_zero}).")
+    if tolerance and len(of_costs) < len(problems):
+        least = tolerance * max(map(least_scale, problems))
+        notes.append(
+            f"Errors tie within {least:g}, or {tolerance:g} of their size if that is more."
+        )
+    if any(problem.stops_at_target for problem in problems):
+        notes.append("Runs stop at their success, so all that succeed tie.")
+    return " ".join(notes)
+
+
+def error_notes(problems: list[ProblemRecord]) -> list[str]:
+    absolute = [problem for problem in problems if problem.negligible_error]
+    if not absolute:
+        return []
+    suites = list(dict.fromkeys(problem.id.partition("/")[0] for problem in absolute))
+    return [
+        f"On {listing(suites, len(suites))}, a run counts by its error, which is its cost less the "
+        f"optimum. An error of at most {absolute[0].negligible_error:g} is 0."
+    ]
 
 
 def violation_text(cell: Cell) -> str:
@@ -48,7 +69,10 @@ def median_text(cell: Cell) -> str:
         return number(cell.sign * middle, 8)
     error = middle - cell.sign * cell.problem.best_f
     best = cell.problem.best_f
-    is_none = abs(error) < min(error_floor(best), cell.tie_tolerance * (abs(best) or 1))
+    floor = error_floor(cell.problem, best)
+    if not cell.problem.negligible_error:
+        floor = min(floor, cell.tie_tolerance * (abs(best) or 1))
+    is_none = abs(error) < floor
     return "0" if is_none or not error else number(error, 3)
 
 

@@ -86,5 +86,5 @@ def _values(name: str, cells: list[Cell]) -> tuple[np.ndarray, list[str]]:
             "No optimum is known, so errors are from the best value "
             f"found, {number(cells[0].sign * best)}."
         )
-    errors = costs - best
-    return errors if name == "error" else np.log10(np.maximum(errors, error_floor(best))), notes
+    errors, floor = costs - best, error_floor(cells[0].problem, best)
+    return errors if name == "error" else np.log10(np.maximum(errors, floor)), notes

@@ -61,9 +61,24 @@ class Cell:
         return float(np.mean(self.evaluations_to_success != 0)) if known else None
 
 
+def as_tabled(problem: ProblemRecord, costs: np.ndarray) -> np.ndarray:
+    """The errors, where they are absolute, so that an added constant counts for nothing."""
+    if problem.negligible_error is None or problem.best_f is None:
+        return costs
+    return np.where(costs <= problem.best_f + problem.negligible_error, 0, costs - problem.best_f)
+
+
+def as_compared(problem: ProblemRecord, costs: np.ndarray) -> np.ndarray:
+    """To minimise. How far a run overshoots the target at which it stops is luck."""
+    sign = -1 if problem.maximise else 1
+    if problem.stops_at_target and problem.target is not None:
+        costs = sign * np.maximum(sign * costs, sign * problem.target)
+    return sign * as_tabled(problem, costs)
+
+
 def ranking_keys(cell: Cell) -> np.ndarray:
     """What orders runs of equal feasibility: a feasible run's cost, or else its violation."""
-    return np.where(cell.feasible, cell.sign * cell.f, cell.violation)
+    return np.where(cell.feasible, as_compared(cell.problem, cell.f), cell.violation)
 
 
 def budgets_of(cells: list[Cell]) -> set[int]:
@@ -73,12 +88,14 @@ def budgets_of(cells: list[Cell]) -> set[int]:
 
 def least_scale(problem: ProblemRecord) -> float:
     """Nothing is relatively near to an optimum of zero, so there a tolerance is absolute too."""
+    if problem.negligible_error:
+        return problem.negligible_error / TIE_TOLERANCE
     return 1.0 if problem.best_f == 0 else 0.0
 
 
-def error_floor(best: float) -> float:
-    """Errors below this are rounding."""
-    return 1e-12 * (abs(best) or 1)
+def error_floor(problem: ProblemRecord, best: float) -> float:
+    """Errors below this are rounding, or count as none."""
+    return problem.negligible_error or 1e-12 * (abs(best) or 1)
 
 
 def best_of(cells: list[Cell]) -> float | None:

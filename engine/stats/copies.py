@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swarmsweep.render.text_table import listing
-from swarmsweep.stats.cells import Cell, least_scale, ranking_keys
+from swarmsweep.stats.cells import Cell, least_scale
 from swarmsweep.stats.ties import TIE_TOLERANCE, are_tied
 from swarmsweep.store.base import Store
 
@@ -139,7 +139,7 @@ class _Field:
 
     def __init__(self, cells: list[Cell], doubted: set[int]) -> None:
         self._problem, self._sign = cells[0].problem, cells[0].sign
-        costs = [ranking_keys(cell)[cell.feasible] for cell in cells]
+        costs = [cell.sign * cell.f[cell.feasible] for cell in cells]
         trusted = [own for cell, own in zip(cells, costs, strict=True) if id(cell) not in doubted]
         # A cost is listed twice if runs that are not in doubt have it.
         levels = np.unique(np.concatenate(costs))
@@ -155,7 +155,8 @@ class _Field:
             return True
         if problem.best_f is None or problem.target is None:
             return False
-        if problem.code or _is_round(cost):  # a user's best_f, or a table's cost, may be rounded
+        # A user's best_f, or a table's cost, may be rounded.
+        if problem.code or problem.negligible_error or _is_round(cost):
             return cost <= self._sign * problem.target
         best = self._sign * problem.best_f
         return cost < best or bool(self._ties(cost, np.array(best), _AT_OPTIMUM))
@@ -176,7 +177,7 @@ def _repetition(cell: Cell, histories: _Histories | None, field: _Field) -> _Rep
     runs, distinct = len(cell), len(firsts)
     if distinct > (1 - _LEAST_REPEATED) * runs:
         return _Repetition(distinct)
-    variety, keys = math.inf, ranking_keys(cell)
+    variety, keys = math.inf, np.where(cell.feasible, cell.sign * cell.f, cell.violation)
     for run in firsts[counts > 1]:
         is_shared = (keys[firsts] == keys[run]).sum() > 1
         is_stray = bool(cell.feasible[run]) and not (is_shared or field.is_optimum(keys[run]))

@@ -100,7 +100,8 @@ def below_best_notes(cells: list[Cell]) -> list[str]:
         if best is None or target is None or not cell.feasible.any():
             continue
         least = (cell.sign * cell.f[cell.feasible]).min()
-        if cell.sign * best - least > max(abs(target - best), 1e-9 * abs(best)):
+        slack = cell.problem.negligible_error or 1e-9 * abs(best)
+        if cell.sign * best - least > max(abs(target - best), slack):
             beaten.setdefault(
                 cell.problem.id,
                 f"{cell.label} reached {number(cell.sign * least)} on {cell.problem.id}, which "

@@ -53,6 +53,7 @@ class ProblemRecord:
     seconds_per_evaluation: float  # a rough figure that fixes the size of batches
     code_format1: dict[str, str] | None = None  # None if `code` itself is of format 1
     negligible_error: float | None = None  # if it has one, its errors are absolute
+    stops_at_target: bool = False
 
     @classmethod
     def of(cls, problem: Definition, options: "Options", fingerprint: str, seconds: float) -> Self:
@@ -77,6 +78,7 @@ class ProblemRecord:
             seconds,
             problem.code.format1,
             problem.negligible_error,
+            options.stop == TARGET and target is not None,
         )
 
     @property

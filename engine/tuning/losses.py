@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from swarmsweep.stats.cells import least_scale
+from swarmsweep.stats.cells import as_compared, least_scale
 from swarmsweep.stats.ties import run_groups
 from swarmsweep.store.base import Store
 from swarmsweep.store.manifest import ProblemRecord
@@ -60,6 +60,6 @@ def _shares(keys: np.ndarray) -> np.ndarray:
 
 
 def _error_ranks(outcomes: Outcomes, at: int, problem: ProblemRecord) -> np.ndarray:
-    feasible, costs = outcomes.feasible[at], outcomes.f[at] * (-1 if problem.maximise else 1)
+    feasible, costs = outcomes.feasible[at], as_compared(problem, outcomes.f[at])
     keys = np.where(feasible, costs, outcomes.violation[at])
     return _shares(run_groups(keys, feasible, _ROUNDING, least_scale(problem)))

@@ -16,7 +16,7 @@ from swarmsweep.kernels.rules.duel import DUEL_SIZE
 from swarmsweep.kernels.run.interruption import cancelled_by_ctrl_c, in_progress
 from swarmsweep.kernels.run.recorder import OUTCOMES, TALLY_SIZE, TRACED
 from swarmsweep.kernels.run.tape import Tape
-from swarmsweep.kernels.run.timing import bare_seconds
+from swarmsweep.kernels.run.timing import bare_seconds, turn_seconds
 from swarmsweep.kernels.simd.lanes import LANES
 from swarmsweep.kernels.simd.memory import aligned_rows
 from swarmsweep.kernels.state import noise
@@ -95,6 +95,7 @@ class Launcher:
     def __init__(self, timed: bool = True) -> None:
         self.stopwatch, self._timed = Stopwatch(), timed
         self._seconds, self._evaluations = 0.0, 0  # since the pace was last taken
+        self._is_wide = False  # whether the last optimiser had a run in each lane
         self._noise: list[np.random.Generator] = []  # one for each lane
         self._run = Run(
             stream=aligned_rows(4),
@@ -114,9 +115,14 @@ class Launcher:
     def _value_rows(self) -> np.ndarray:
         return aligned_rows(VALUES_SIZE)
 
-    def take_pace(self) -> tuple[int, float, float]:
-        """The evaluations made, and the seconds for each: by itself, and with the search."""
-        pace = self._evaluations, bare_seconds(self._run), self._seconds / self._evaluations
+    def take_pace(self) -> tuple[int, float, float, float]:
+        """The evaluations made, and the seconds for each: by itself, and with the search.
+
+        Last is the seconds for a turn of the fixed loop, shared among lanes as the search was.
+        """
+        run, whole = self._run, self._seconds / self._evaluations
+        turn = turn_seconds() / (LANES if self._is_wide else 1)
+        pace = self._evaluations, bare_seconds(run), whole, turn
         self._seconds, self._evaluations = 0.0, 0
         return pace
 
@@ -192,6 +198,7 @@ class Launcher:
         run.calls_python, run.tape_room, run.playing = task.interpreted, 0, False
         self._choose_batches(task, algorithm, is_taped=tape is not None)
         search, width = algorithm.optimiser.compiled(), 1 if algorithm.optimiser.solo else LANES
+        self._is_wide = width > 1
         for first in range(0, len(seeds), width):
             run.first, run.lanes, run.budget = first, min(width, len(seeds) - first), budget
             is_wide = run.lanes >= _FEWEST_VECTOR_LANES and not tape

@@ -1,17 +1,20 @@
-"""The time of an evaluation with no search about it, which the CEC protocols call T1."""
+"""What the CEC protocols time: an evaluation with no search (T1), and a fixed loop (T0)."""
 
 import ctypes
+import functools
 import time
 
 from numba import types
 
 from swarmsweep.kernels.compiling.decorators import cached_jit
-from swarmsweep.kernels.simd.lanes import LANES
+from swarmsweep.kernels.simd.functions import exp, log, sqrt
+from swarmsweep.kernels.simd.lanes import LANES, every_lane, first_lane
 from swarmsweep.kernels.simd.memory import call
 from swarmsweep.kernels.state.run import Run, state_at
 from swarmsweep.kernels.state.scores import copy_point
 
 _LEAST_SECONDS = 0.002
+_TURNS = 200_000
 
 
 def _evaluate_again(address: int, times: int) -> int:
@@ -39,3 +42,21 @@ def bare_seconds(run: Run) -> float:
         if (seconds := time.perf_counter() - start) > _LEAST_SECONDS:
             return float(seconds / scored)
         times *= 4
+
+
+def _fixed_loop(start: float, turns: int) -> float:
+    x = every_lane(start)
+    for _ in range(turns):
+        x = (x + x) / 2.0
+        x = exp(log(sqrt(x * x)))
+        x = x / (x + 2.0)
+    return first_lane(x)
+
+
+@functools.cache
+def turn_seconds() -> float:
+    """Of the competitions' loop, for all lanes at once."""
+    loop = cached_jit(_fixed_loop, (types.float64, types.int64))
+    start = time.perf_counter()
+    loop(0.55, _TURNS)
+    return (time.perf_counter() - start) / _TURNS

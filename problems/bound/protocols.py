@@ -25,6 +25,7 @@ CEC2014 = CEC2017 = Protocol(
     trace=25,
     timed_evaluations=200_000,
     settings={"atol": 1e-8, "stop": "target"},
+    section="swarmsweep.report.bound",
 )
 CEC2022 = Protocol(
     fixes="200,000 evaluations at 10 variables and 1,000,000 at 20, and a stop at 1e-8",
@@ -33,4 +34,5 @@ CEC2022 = Protocol(
     trace=25,
     timed_evaluations=200_000,
     settings={"atol": 1e-8, "stop": "target"},
+    section="swarmsweep.report.bound",
 )

@@ -12,7 +12,9 @@ from swarmsweep.claims.fit import check_claim
 from swarmsweep.claims.names import versions_named
 from swarmsweep.claims.near_misses import near_miss
 from swarmsweep.claims.printed import Printed
-from swarmsweep.claims.rows import ResultRow, examine, fitting, listed
+from swarmsweep.claims.rows import ResultRow, examine, fitting, listed, statistical_evidence
+from swarmsweep.claims.suite_names import Named, function_named, is_function, suite_in
+from swarmsweep.claims.suites import examine_suites
 from swarmsweep.claims.symbols import notations_of, variables_among
 from swarmsweep.errors import InputError, as_path, is_number, match_name, whole_number
 from swarmsweep.problems.catalogue import CATALOGUE, FAMILIES, LISTING, siblings_of
@@ -25,9 +27,9 @@ from swarmsweep.render.text_table import listing, plural, wrap
 
 _COSTS = ("f", "fx", "fbest", "bestf", "cost", "bestcost", "bestvalue")
 _COLUMNS = {
-    "best": ("best", "min", "minimum", *_COSTS),
-    "worst": ("worst", "max", "maximum"),
-    "mean": ("mean", "average", "avg"),
+    "best": ("best", "min", "minimum", "besterror", "minerror", *_COSTS),
+    "worst": ("worst", "max", "maximum", "worsterror", "maxerror"),
+    "mean": ("mean", "average", "avg", "meanerror", "averageerror", "avgerror"),
     "std": ("std", "stddev", "stdev", "sd", "standarddeviation", "stddeviation", "deviation"),
     "runs": ("runs", "nruns", "numberofruns", "noofruns"),
 }
@@ -76,10 +78,16 @@ def audit(
     """
     if table is not None and x is None and f is None:
         assumed = whole_number("runs", runs, 1, 10**9)
+        suite = problem if problem and suite_in(problem) and not is_function(problem) else None
         read = read_printed_tables(
-            as_path(table), _COLUMNS, encoding, versions_named, problem, variables_among
+            as_path(table),
+            _COLUMNS,
+            encoding,
+            _meaning,
+            None if suite else problem,
+            variables_among,
         )
-        return _audit_tables(read, assumed)
+        return _audit_tables(read, assumed, suite)
     if table is not None or problem is None or (x is None and f is None):
         raise InputError(
             "Give either a table, or a problem with a point x, a cost f or both, as in: swarmsweep "
@@ -88,6 +96,11 @@ def audit(
     return _audit_claim(
         problem, None if x is None else _point(x), None if f is None else _printed("f", f)
     )
+
+
+def _meaning(label: str) -> object:
+    """It is false unless the label names a problem."""
+    return versions_named(label) or (is_function(label) and label)
 
 
 def _printed(what: str, value: Any) -> Printed:
@@ -131,7 +144,9 @@ def _audit_claim(name: str, x: list[Printed] | None, f: Printed | None) -> Audit
         lines += [
             wrap(f"  {other.problem}: {'; '.join(other.evidence)}", "    ") for other in others
         ]
-    for note in (*artefact_notes(ids), *[_CAVEAT] * (not fits)):
+    is_error = f and f.high >= 0 and not (x or fits) and CATALOGUE[ids[0]].negligible_error
+    as_error = ["It is possible as an error, which is the cost less the optimum."] * bool(is_error)
+    for note in (*as_error, *artefact_notes(ids), *[_CAVEAT] * (not fits)):
         lines += ["", wrap(note)]
     return Audit(verdicts, "\n".join(lines))
 
@@ -161,14 +176,28 @@ def _row(table: UserTable, record: Record) -> ResultRow:
     return ResultRow(problem, algorithm, best, worst, mean, std, runs, point, record.line)
 
 
-def _audit_tables(tables: list[UserTable], assumed_runs: int) -> Audit:
+def _function_of(table: UserTable, record: Record, suite: str | None) -> Named | None:
+    """A row with a point is checked as on any other problem, if its label is an id."""
+    label = table.text(record, "problem")
+    if any(table.cell(record, column) for column in table.coordinates) and versions_named(label):
+        return None
+    above = [f"{table.path.stem} {table.sheet or ''}", *table.lines[: record.line - 1]]
+    return function_named(label, above, suite)
+
+
+def _audit_tables(tables: list[UserTable], assumed_runs: int, suite: str | None) -> Audit:
     rows = [_row(table, record) for table in tables for record in table.records]
     places = [table.place(record.line) for table in tables for record in table.records]
+    names = [_function_of(table, record, suite) for table in tables for record in table.records]
+    on_suites, suite_notes = examine_suites(rows, names)
     verdicts, lines = [], []
-    for row, place in zip(rows, places, strict=True):
-        found = examine(row, assumed_runs)
+    for index, (row, place) in enumerate(zip(rows, places, strict=True)):
+        if finding := on_suites.get(index):
+            found = [*finding.evidence, *statistical_evidence(row, assumed_runs)]
+        else:
+            found = examine(row, assumed_runs)
         flags, evidence = tuple(e.flag for e in found), tuple(e.text for e in found)
-        versions = versions_named(row.problem)
+        versions = [finding.id] if finding else versions_named(row.problem)
         problem = versions[0] if len(versions) == 1 else row.problem
         verdicts.append(Verdict(problem, flags, evidence, row.algorithm, row.line))
         remarks = [f"{item.flag}: {item.text}." for item in found]
@@ -184,7 +213,8 @@ def _audit_tables(tables: list[UserTable], assumed_runs: int) -> Audit:
     notes = [
         *(note for table in tables for note in table.notes),
         *_notes_on_points(tables, rows),
-        *_unknown_problems(rows),
+        *suite_notes,
+        *_unknown_problems([row for index, row in enumerate(rows) if index not in on_suites]),
         *artefact_notes(verdict.problem for verdict in verdicts),
         *([_CAVEAT] if flagged else []),
     ]
@@ -223,8 +253,13 @@ def _unknown_problems(rows: list[ResultRow]) -> list[str]:
         notes.append(
             "Some results name no problem, so only their statistics were checked. Give --problem."
         )
+    if any(is_function(row.problem) and not suite_in(row.problem) for row in rows):
+        notes.append(
+            "Some functions are only numbered, so only their statistics were checked. Give their "
+            "suite, as in --problem cec2017."
+        )
     for name in dict.fromkeys(row.problem for row in rows if row.problem != UNNAMED):
-        if versions_named(name):
+        if versions_named(name) or (is_function(name) and not suite_in(name)):
             continue
         try:
             match_name("problem", name, CATALOGUE, "Only its statistics were checked.")

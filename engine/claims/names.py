@@ -62,7 +62,7 @@ def _by_gist() -> dict[str, list[str]]:
     """Where a family and one of CEC 2020's problems share a name, it means the family."""
     found: dict[str, list[str]] = {}
     for id, problem in CATALOGUE.items():
-        if problem.title:
+        if problem.title and not problem.negligible_error:  # suite_names.py has the others
             found.setdefault(_gist(problem.title), []).append(id)
     for family in FAMILIES:
         for name in (family, *_OTHER_NAMES.get(family, ())):

@@ -32,6 +32,7 @@ def read_printed_tables(
     for sheet, lines in sheets.items():
         table = _plain(path, lines, sheet, words)
         if table := table or _rearranged(path, lines, sheet, layout, problem):
+            table.lines = lines
             tables.append(table)
         else:
             empty.append(f"No results were found on the sheet {sheet!r}.")

@@ -47,6 +47,7 @@ class UserTable:
     unused: list[str] = field(default_factory=list)  # the labels among that
     marks: set[str] = field(default_factory=set)  # the decimal marks that the file may be using
     sheet: str | None = None
+    lines: list[str] = field(default_factory=list)  # as printed, captions included
 
     def place(self, line: int) -> str:
         return f"line {line}" if self.sheet is None else f"sheet {self.sheet!r}, row {line}"

@@ -78,11 +78,15 @@ class Piece(JITCodeLibrary):
             module.link_in(llvm.parse_assembly(text))
         for library in (each for each in callees if not isinstance(each, Piece)):
             module.link_in(library._get_module_for_linking(), preserve=True)
-        linkage = (
-            "internal" if any(name.startswith(_FOR_PYTHON) for name in own) else "linkonce_odr"
-        )
+        is_for_python = any(name.startswith(_FOR_PYTHON) for name in own)
         pointers = {variable.name for variable in module.global_variables}
         for function in module.functions:
             name = function.name
-            if name.startswith(_FUNCTION) and not function.is_declaration and name not in own:
-                function.linkage = "weak_odr" if _RECURSIVE + name in pointers else linkage
+            if not name.startswith(_FUNCTION) or function.is_declaration or name in own:
+                continue
+            if _RECURSIVE + name in pointers:
+                function.linkage = "weak_odr"
+            elif is_for_python:
+                function.linkage = "internal"
+            else:  # the loader would take a namesake in other code for it, even an internal one
+                function.name, function.linkage = f"{name}.{self.identity}", "linkonce_odr"

@@ -86,7 +86,6 @@ class Piece(JITCodeLibrary):
                 continue
             if _RECURSIVE + name in pointers:
                 function.linkage = "weak_odr"
-            elif is_for_python:
-                function.linkage = "internal"
-            else:  # the loader would take a namesake in other code for it, even an internal one
-                function.name, function.linkage = f"{name}.{self.identity}", "linkonce_odr"
+            else:  # the loader binds a shared function to any earlier namesake, even an internal one
+                function.name = f"{name}.{self.identity}"
+                function.linkage = "internal" if is_for_python else "linkonce_odr"

@@ -86,6 +86,6 @@ class Piece(JITCodeLibrary):
                 continue
             if _RECURSIVE + name in pointers:
                 function.linkage = "weak_odr"
-            else:  # the loader binds a shared function to any earlier namesake, even an internal one
+            else:  # the loader binds a shared function to an earlier namesake, even an internal one
                 function.name = f"{name}.{self.identity}"
                 function.linkage = "internal" if is_for_python else "linkonce_odr"

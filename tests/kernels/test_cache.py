@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import shutil
 import time
 
@@ -12,7 +11,7 @@ import pytest
 from helpers import ROOT, python
 
 from swarmsweep.kernels.compiling import cache
-from swarmsweep.kernels.compiling.decorators import cached_jit, kernel, native, rare
+from swarmsweep.kernels.compiling.decorators import cached_jit, kernel
 from swarmsweep.kernels.compiling.keys import key_of
 from swarmsweep.kernels.compiling.private import compiler
 from swarmsweep.kernels.registry import ALGORITHMS
@@ -144,20 +143,6 @@ def test_numba_is_left_as_it_was_and_can_use_the_helpers_that_we_compiled():
     assert cached_jit(lambda x: np.ptp(np.cumsum(x.astype(np.int16))), (numba.typeof(x),))(x) == 5
     assert compiler.compile_extra is usual
     assert numba.njit(error_model="numpy")(spread)(x) == spread(x) == 5
-
-
-def test_no_callee_has_a_name_that_other_code_could_be_bound_to(monkeypatch):
-    monkeypatch.setattr("swarmsweep.kernels.compiling.entries.cache_file", lambda *facts: None)
-
-    @rare
-    def half(x):
-        return x / 2
-
-    names = set()
-    for caller in (lambda x: half(x), lambda x: half(x) + 1):
-        text = native(caller, numba.float64(numba.float64)).inspect_llvm()
-        names.update(re.findall(r"^define .*@(\S*4half\S*)\(", text, re.MULTILINE))
-    assert len(names) == 2
 
 
 def test_code_that_has_not_been_used_for_long_is_removed(tmp_path, monkeypatch):

@@ -10,7 +10,7 @@ from helpers import python
 
 import swarmsweep as sw
 from swarmsweep.kernels.compiling.decorators import native
-from swarmsweep.kernels.optimisers.lanes import pso
+from swarmsweep.kernels.optimisers.lanes import de, pso
 from swarmsweep.kernels.problem import bridge
 from swarmsweep.kernels.registry import OPTIMISERS, PUBLISHED, RULES
 from swarmsweep.kernels.state.run import OPTIMISER
@@ -81,6 +81,13 @@ def test_the_swarms_loops_are_vectorised_and_count_no_references():
     compiled = native(pso.search, OPTIMISER)
     assert packed_share(compiled) > 0.5
     assert not re.search(r"call .*@NRT_(in|de)cref", compiled.inspect_llvm())
+
+
+@pytest.mark.usefixtures("no_cache")
+def test_no_callee_has_a_name_that_other_code_could_be_bound_to():
+    texts = (native(search, OPTIMISER).inspect_llvm() for search in (de.search, pso.search))
+    first, second = ({*re.findall(r"^define .*@(_ZN\S*recorder\S*)\(", t, re.M)} for t in texts)
+    assert len(first) == len(second) > 3 and not first & second
 
 
 @x86

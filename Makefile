@@ -51,6 +51,7 @@ peers: $(VENV)/.peers
 	$(BIN)/python bench/peers/formulas.py
 	$(BIN)/python bench/peers/lshade.py
 	$(BIN)/python bench/peers/tuning.py
+	$(BIN)/python bench/peers/agreement.py
 
 speed-check: $(VENV)/.base
 	$(BIN)/python bench/against_revision.py $(REV) --seconds 240

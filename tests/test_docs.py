@@ -24,6 +24,8 @@ SMALLER = {
     "--competitors": "--competitors --runs 1",
     "regression.toml --out": "regression.toml --seeds 16 --out",
     "--protocol cec2020": "--protocol cec2020 --problem cec2020/rc08 --seeds 2",
+    "--protocol cec2022 --dimensions 10,20": "--protocol cec2022 --problem cec2022/f01-d10",
+    "--problem cec2022 --dim": "--problem cec2022/f0[12]* --dim",
     "--protocol cec2006": "--protocol cec2006 --problem cec2006/g24 --seeds 2",
 }
 

@@ -17,8 +17,8 @@ _INTRODUCTION = """\
 
 A problem is `family/version`. Results on different versions cannot be compared, so a bare family
 name is refused. `--problem` and `sw.sweep` also take a suite (`paper`, `engineering`, `cec2006`,
-`cec2020`, `cec2020-no-data`) or a pattern (`'welded-beam/*'`), and `swarmsweep problems FAMILY`
-shows how versions differ.
+`cec2020`, `cec2020-no-data`, or one [with bounds only](bound.md)) or a pattern (`'welded-beam/*'`),
+and `swarmsweep problems FAMILY` shows how versions differ.
 
 Every problem is a minimisation. A formula returns `f`, `(f, g)` or `(f, g, h)`, and a point is
 feasible when each g ≤ 0 and each |h| ≤ 1e-4. The order and scaling of constraints belong to a

@@ -18,8 +18,9 @@ def test_these_are_all_the_proven_optima():
     """RC18 is a vessel, RC31 is a square that reaches 0, and test_cec2020.py solves the rations.
 
     RC33 is a compliance, which falls as any density rises, and its best point is the solid plate.
+    The suites with bounds only are built around their optima, and test_bound.py has those.
     """
-    proven = {id for id, problem in CATALOGUE.items() if problem.proven}
+    proven = {id for id, problem in CATALOGUE.items() if problem.proven and "-d" not in id[-5:]}
     real_world = {f"cec2020/rc{number}" for number in (18, 31, 33, *range(52, 58))}
     others = {"gear-train/integer", "cantilever-beam/v1", "cec2006/g12"}
     assert proven == {*VESSELS, *others, *real_world}

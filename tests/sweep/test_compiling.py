@@ -7,7 +7,6 @@ from helpers import cli, python
 
 import swarmsweep as sw
 from swarmsweep.own.optimisers import UserOptimiser
-from swarmsweep.problems.catalogue import CATALOGUE
 from swarmsweep.problems.model import definition_of
 from swarmsweep.sweep.stored import _fingerprint_in_python
 
@@ -121,7 +120,7 @@ def test_workers_compile_the_optimisers_and_a_failure_is_remembered(tmp_path):
 def test_python_confirms_the_fingerprints_of_nearly_all_built_in_problems():
     """One that it does not confirm is compiled, which costs only time."""
     unconfirmed = []
-    for id in CATALOGUE:
+    for id in [*sw.list_problems(), *sw.list_problems("cec2022")]:
         try:
             problem = definition_of(sw.get_problem(id))
             if _fingerprint_in_python(problem) != problem.fingerprint:

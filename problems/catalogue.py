@@ -89,19 +89,32 @@ def list_problems(pattern: str = "*") -> list[str]:
     wanted = str(pattern).strip().casefold()
     if wanted == "*":
         return [id for id, suite in _LISTED.items() if suite.in_star and not missing_data(id)]
-    if ids := list(GROUPS.get(wanted, ())) or fnmatch.filter(_within_reach(wanted), wanted):
+    if ids := list(GROUPS.get(wanted, ())) or matching(_within_reach(wanted), wanted):
         return ids
     known = [*GROUPS, *(f"{prefix}/*" for prefix in _PREFIXES)]
     return list_problems(match_name("suite or pattern", pattern, known, LISTING))
 
 
+def matching(ids: list[str], pattern: str) -> list[str]:
+    """A pattern may leave out the size that an id ends with."""
+    return [
+        id
+        for id in ids
+        if fnmatch.fnmatchcase(id, pattern)
+        or fnmatch.fnmatchcase(re.sub(r"-d[0-9]+$", "", id), pattern)
+    ]
+
+
+def speaks_of_sizes(pattern: str) -> bool:
+    return bool(re.search(r"/.*-[d*?]", pattern))
+
+
 def _within_reach(pattern: str) -> list[str]:
-    prefix, _, rest = pattern.partition("/")
-    suite = SUITES.get(prefix)
+    suite = SUITES.get(pattern.partition("/")[0])
     if suite is None or suite.in_star:
         return [id for id, suite in _LISTED.items() if suite.in_star]
-    if suite.sizes and "-" in rest:
-        named = re.search(r"-d([0-9]{1,9})$", rest)
+    if suite.sizes and speaks_of_sizes(pattern):
+        named = re.search(r"-d([0-9]{1,9})$", pattern)
         return suite.at_sizes([int(named[1])] if named else suite.sizes.official)
     return list(suite.ids)
 

@@ -1,11 +1,17 @@
 """Which sizes of a suite's problems a study takes."""
 
-import fnmatch
 import re
 from collections.abc import Iterable
 
 from swarmsweep.errors import InputError, parse_list, whole_number
-from swarmsweep.problems.catalogue import SUITES, is_file_reference, is_group, list_problems
+from swarmsweep.problems.catalogue import (
+    SUITES,
+    is_file_reference,
+    is_group,
+    list_problems,
+    matching,
+    speaks_of_sizes,
+)
 from swarmsweep.problems.suite import Suite, without_size
 
 Dimensions = tuple[int, ...]  # empty if none is given
@@ -45,14 +51,14 @@ def ids_at(entry: str, dimensions: Dimensions) -> list[str]:
     sizes = dimensions or [suite.sizes.usual]
     if is_group(entry):
         pattern = "*" if wanted == suite.name else wanted
-        return fnmatch.filter(suite.at_sizes(sizes), pattern) or list_problems(entry)
+        return matching(suite.at_sizes(sizes), pattern) or list_problems(entry)
     ids = [id for size in sizes if (id := f"{wanted}-d{size}") in suite]
     return ids or [id for id in suite.at_sizes(sizes) if without_size(id) == wanted] or [entry]
 
 
 def usual_size_notes(entries: Iterable[object]) -> list[str]:
     """What to tell a user who has given no dimensions."""
-    unsized = (e for e in entries if "-" not in str(e).partition("/")[2])
+    unsized = (e for e in entries if not speaks_of_sizes(str(e)))
     suites = filter(None, map(suite_of_open_size, unsized))
     notes = (
         f"{suite.name} is taken at {suite.sizes.usual} variables. --dimensions picks {suite.sizes}."

@@ -26,6 +26,8 @@ def opfunu(package, year, number, size):
     is_renumbered = year == 2017 and number > 1
     module = getattr(package.cec_based, f"cec{year}")
     function = getattr(module, f"F{number - is_renumbered}{year}")(ndim=size)
+    if function.dim_supported and size not in function.dim_supported:
+        return None
     return lambda x: function.evaluate(x) + 100 * is_renumbered
 
 

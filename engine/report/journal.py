@@ -70,8 +70,9 @@ def journal_table(results: list[Contest], labels: list[str], focus: str) -> Text
     marks_in_order = (BETTER, LEVEL, WORSE)
     counts = (" / ".join(str(totals[label][m]) for m in marks_in_order) for label in columns[1:])
     rows.append([" / ".join(marks_in_order), "", *counts])
+    figure = "error" if all(contest.problem.negligible_error for contest in results) else "cost"
     notes = [
-        f"Mean ± standard deviation of the final cost. {BETTER} means that {focus} is "
+        f"Mean ± standard deviation of the final {figure}. {BETTER} means that {focus} is "
         f"significantly better than that column, {WORSE} that it is worse, and {LEVEL} that the "
         "test cannot tell them apart. The test is Wilcoxon's at 5%, with Holm's correction: the "
         "signed-rank test on the runs' pooled ranks where seeds are shared, and otherwise the "

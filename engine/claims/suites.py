@@ -149,7 +149,8 @@ def examine_suites(
     for place, (row, named) in enumerate(zip(rows, names, strict=True)):
         if named:
             tables[named.suite, named.caption, named.says_error][place] = row, named
-    findings, notes = {}, []
+    findings: dict[int, Finding] = {}
+    notes = []
     for table in tables.values():
         found, said = _one_table(table)
         findings |= found

@@ -95,6 +95,8 @@ def _call_in(surroundings: Surroundings, function: Callable[[bytes], None], give
 
 
 def _one_pool(tasks: Iterable[object], jobs: int) -> Generator[Any, None, None]:
+    # A worker that has grown, as by compiling, is replaced between tasks, and nothing is lost.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs", module="joblib")
     options = {"initializer": _start_worker, "initargs": (os.getpid(),), "max_nbytes": None}
     pool = joblib.Parallel(jobs, "loky", "generator_unordered", batch_size=1, **options)
     with _deaf_children():

@@ -29,6 +29,7 @@ def audited(path, caption, value, names=NAMES, label="F{code}", digits=2, **opti
     return flags, " ".join(str(found).split()), found.verdicts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [10, 30, 50, 100])
 @pytest.mark.parametrize("digits", [2, 5])
 @pytest.mark.parametrize(("value", "kind"), [(error, "errors"), (cost, "costs")])

@@ -6,6 +6,7 @@ import pytest
 import swarmsweep as sw
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "problem", "evaluations", "published_mean"),
     [  # from Tables 1, 4, 7 and 9 of Jan et al.

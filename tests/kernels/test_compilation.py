@@ -83,6 +83,7 @@ def test_the_swarms_loops_are_vectorised_and_count_no_references():
     assert not re.search(r"call .*@NRT_(in|de)cref", compiled.inspect_llvm())
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_cache")
 def test_no_callee_has_a_name_that_other_code_could_be_bound_to():
     texts = (native(search, OPTIMISER).inspect_llvm() for search in (de.search, pso.search))

@@ -119,6 +119,7 @@ def test_pygmo_may_copy_a_problem_that_holds_the_run():
     assert runs["evaluations"] == [600, 600] and 0.1 > runs["f"][0] != runs["f"][1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("compile", [True, False])
 def test_the_seed_is_given_and_a_nan_loses(compile):
     @sw.optimiser(compile=compile)

@@ -75,6 +75,7 @@ def test_a_file_and_its_helpers_are_read_afresh(tmp_path):
     assert sw.solve(write_problem(tmp_path, "shift(1.5)", 2), "sf-pso").f == 3.5
 
 
+@pytest.mark.slow
 def test_a_files_problem_runs_on_workers_from_the_command_line(tmp_path):
     reference = write_problem(tmp_path)
     flags = ("--algorithm", "sf-pso", "--seeds", 12_000, "--trace", 0, "--jobs", 2)

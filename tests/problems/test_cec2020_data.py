@@ -100,6 +100,7 @@ def test_it_takes_a_zip_or_a_folder_whose_line_ends_have_changed(archive, tmp_pa
         download.copy_from(DATA, tmp_path / "unpacked")
 
 
+@pytest.mark.slow
 def test_without_the_data_there_is_one_message_and_the_rest_works(tmp_path):
     env = {"SWARMSWEEP_DATA": str(tmp_path)}
     done = cli("run", "--protocol", "cec2020", "--algorithm", "sf-de", env=env, status=2)

@@ -77,6 +77,7 @@ def test_the_files_and_tables_of_2022(tmp_path):
     assert size == "10" and float(ratio) == pytest.approx((whole - bare) / loop, rel=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("year", "has_entrants"), [(2017, True), (2014, False)])
 def test_the_files_and_tables_of_2017_and_2014(year, has_entrants, tmp_path):
     name = f"cec{year}"

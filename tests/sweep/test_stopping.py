@@ -32,9 +32,10 @@ def rows_by_seed(table):
 @pytest.mark.parametrize(
     "algorithm",
     [
-        *(f"epsilon-{name}" for name in OPTIMISERS),
         "vch-pso",
-        *PUBLISHED,
+        "colshade",
+        *(pytest.param(f"epsilon-{name}", marks=pytest.mark.slow) for name in OPTIMISERS),
+        *(pytest.param(name, marks=pytest.mark.slow) for name in PUBLISHED if name != "colshade"),
         pytest.param(sw.optimiser(climb), marks=pytest.mark.slow, id="compiled"),
         pytest.param(sw.optimiser(climb, compile=False), id="python"),
     ],

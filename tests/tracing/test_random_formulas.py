@@ -37,6 +37,7 @@ def test_a_random_formula(seed, tmp_path):
     check(sw.problem([(-2, 3)] * dims)(function), function)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 def test_random_views_masks_handlers_and_rare_branches(tmp_path):
     points, traced = np.random.default_rng(0).integers(0, 10, (400, 4)).astype(float), 0

@@ -33,6 +33,12 @@ class ResultRow:
     x: tuple[Printed, ...] | None = None
     line: int | None = None
 
+    @property
+    def costs(self) -> list[tuple[str, Printed]]:
+        """Those that are printed, by name, in the order in which they must rise."""
+        given = (("best", self.best), ("mean", self.mean), ("worst", self.worst))
+        return [(name, cost) for name, cost in given if cost]
+
 
 class Evidence(NamedTuple):
     flag: str
@@ -94,8 +100,7 @@ def statistical_evidence(row: ResultRow, assumed_runs: int) -> list[Evidence]:
 
 
 def _lowest(row: ResultRow) -> tuple[str, Printed] | None:
-    given = (("best", row.best), ("mean", row.mean), ("worst", row.worst))
-    return next(((name, cost) for name, cost in given if cost), None)
+    return next(iter(row.costs), None)
 
 
 def fitting(row: ResultRow, ids: list[str]) -> list[Definition]:

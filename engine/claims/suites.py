@@ -8,9 +8,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from swarmsweep.claims.printed import Printed
 from swarmsweep.claims.rows import Evidence, ResultRow
 from swarmsweep.claims.suite_names import Named
+from swarmsweep.problems.bound.table import NEGLIGIBLE_ERROR
 from swarmsweep.problems.catalogue import CATALOGUE, SUITES
 from swarmsweep.problems.definition import Definition
 from swarmsweep.problems.suite import without_size
@@ -33,22 +33,21 @@ class Finding(NamedTuple):
 class _Result(NamedTuple):
     row: ResultRow
     problem: Definition
-    figures: list[tuple[str, Printed]]  # the least first
     optimum: float
     lowest_optimum: float  # under either numbering
 
     @property
     def is_below(self) -> bool:
-        return self.figures[0][1].high < self.lowest_optimum - 1e-8
+        return self.row.costs[0][1].high < self.lowest_optimum - NEGLIGIBLE_ERROR
 
     @property
     def is_near(self) -> bool:
-        return not self.is_below and self.figures[0][1].low <= _NEAR * self.optimum
+        return not self.is_below and self.row.costs[0][1].low <= _NEAR * self.optimum
 
     @property
     def is_at_optimum(self) -> bool:
         """An error may be so by chance, but not in several figures, or to many digits."""
-        figures, std = [figure for _, figure in self.figures], self.row.std
+        figures, std = [figure for _, figure in self.row.costs], self.row.std
         is_at = all(
             each.high >= self.optimum and each.low <= _AT * self.optimum for each in figures
         )
@@ -68,14 +67,12 @@ def _problem(named: Named, is_renumbered: bool) -> Definition | None:
 
 
 def _result(row: ResultRow, named: Named, problem: Definition) -> _Result | None:
-    given = (("best", row.best), ("mean", row.mean), ("worst", row.worst))
-    figures = [(name, figure) for name, figure in given if figure]
     optimum = lowest = problem.best_f or 0.0
     if named.suite == "cec2017" and optimum > 200:
         lowest -= 100
     if problem.id.startswith("classic/f08") and named.size is None:  # its optimum grows with size
         return None
-    return _Result(row, problem, figures, optimum, lowest) if figures else None
+    return _Result(row, problem, optimum, lowest) if row.costs else None
 
 
 def _kind_of(column: list[_Result]) -> str | None:
@@ -87,9 +84,9 @@ def _kind_of(column: list[_Result]) -> str | None:
 
 
 def _evidence(result: _Result, column: str | None, table: str | None) -> Iterator[Evidence]:
-    (name, least), problem = result.figures[0], result.problem
+    (name, least), problem = result.row.costs[0], result.problem
     optimum = f"the optimum {number(result.optimum, 10)}"
-    if least.high < -1e-8 and (table == ERRORS or result.optimum > 0):
+    if least.high < -NEGLIGIBLE_ERROR and (table == ERRORS or result.optimum > 0):
         text = f"the {name} {least} is negative, and no cost is below {optimum}"
         yield Evidence("error-below-zero", f"{text}. The function may be another version")
     elif table == ERRORS and result.optimum > 0 and (column == COSTS or result.is_at_optimum):
@@ -125,8 +122,12 @@ def _one_table(rows: Mapping[int, tuple[ResultRow, Named]]) -> tuple[dict[int, F
     for place, result in results.items():
         found = findings[place].evidence
         found += _evidence(result, kinds[result.row.algorithm], kind)
-        name, least = result.figures[0]
-        if kind == COSTS and not (found or is_renumbered) and least.high < result.optimum - 1e-8:
+        name, least = result.row.costs[0]
+        if (
+            kind == COSTS
+            and not (found or is_renumbered)
+            and least.high < result.optimum - NEGLIGIBLE_ERROR
+        ):
             text = (
                 f"the {name} {least} is below the optimum {number(result.optimum)}, but is "
                 f"possible if the optimum is {number(result.lowest_optimum)}. {_NUMBERINGS[:-1]}"

@@ -134,8 +134,9 @@ def build_study(
     stop: object = None,
 ) -> Study:
     """Check everything that a user can say about a sweep."""
-    chosen = read_problems(problems, read_dimensions(dimensions))
-    _check_dimensions(chosen, read_dimensions(dimensions))
+    sizes = read_dimensions(dimensions)
+    chosen = read_problems(problems, sizes)
+    _check_dimensions(chosen, sizes)
     methods = _methods(_listed("algorithm", algorithms), params)
     warn_of_twins(chosen, [method.algorithm for method in methods])
     rtol, atol = _tolerance("rtol", rtol), _tolerance("atol", atol)

@@ -92,14 +92,15 @@ def tune(
 
     Every setting gets the same evaluations. The rest is as in `sweep`.
     """
+    sizes = read_dimensions(dimensions)
     options = {"params": params, "evaluations": evaluations, "rtol": rtol, "atol": atol}
     study = build_study(
-        problems, algorithm, seeds, trace=0, dimensions=dimensions, stop=stop, **options
+        problems, algorithm, seeds, trace=0, dimensions=sizes or None, stop=stop, **options
     )
     order = list(study.methods[0].defaults)
     factors = sorted(factors_of(study, vary, "A tuning"), key=lambda f: order.index(f.name))
     folder, run = None if out is None else as_path(out), executing(jobs, client)
-    tuned_on, unseen = _split(study.problems, held_out, read_dimensions(dimensions), folder)
+    tuned_on, unseen = _split(study.problems, held_out, sizes, folder)
     study = dataclasses.replace(study, problems=(*tuned_on, *unseen))
     # A study file may be shared with `sensitivity`. Errors and their logarithms rank alike.
     response = match_name("response", "error" if response == "log-error" else response, RESPONSES)

@@ -70,6 +70,10 @@ def test_a_wrong_choice_leads_to_a_right_one(problems, dimensions, message):
         chosen(problems, dimensions)
 
 
+def test_dimensions_may_come_from_a_generator():
+    assert chosen("classic/f01", (size for size in (2, 3))) == ["classic/f01-d2", "classic/f01-d3"]
+
+
 def test_sizes_of_a_function_are_one_family():
     assert (
         family_of("cec2017/f05-d10") == family_of("cec2017/f05-d50") != family_of("cec2017/f06-d10")
